@@ -1,0 +1,68 @@
+"""A least-recently-used cache that is bounded in bytes and safe across threads."""
+
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numpy as np
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def size_of(value: Any) -> int:
+    """Bytes held by arrays and by tuples, lists, dicts and objects made of them."""
+    if hasattr(value, "nbytes"):
+        return int(value.nbytes) + 128 * isinstance(value, np.ndarray)
+    parts: Any = ()
+    if isinstance(value, tuple | list):
+        parts = value
+    elif isinstance(value, dict):
+        parts = value.values()
+    elif hasattr(value, "__dataclass_fields__"):
+        parts = vars(value).values()
+    return sys.getsizeof(value) + sum(map(size_of, parts))
+
+
+class Cache:
+    def __init__(self, most_bytes: int) -> None:
+        self.most_bytes = most_bytes
+        self.bytes = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return cast(T, self._entries[key][0])
+        value = compute()  # outside the lock, so that one slow run holds up nobody
+        size = size_of(key) + size_of(value)
+        with self._lock:
+            if key not in self._entries and size <= self.most_bytes:
+                self._entries[key] = value, size
+                self.bytes += size
+                while self.bytes > self.most_bytes:
+                    self.bytes -= self._entries.popitem(last=False)[1][1]
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.bytes = 0
+
+
+CACHE = Cache(48 * 2**20)
+
+
+def cached(function: Callable[P, T]) -> Callable[P, T]:
+    """Keep a function's results in the shared cache. Callers must not change what it returns."""
+
+    @wraps(function)
+    def remembering(*args: P.args, **kwargs: P.kwargs) -> T:
+        return CACHE.get((function, args, tuple(kwargs.items())), lambda: function(*args, **kwargs))
+
+    return remembering

@@ -1,0 +1,110 @@
+"""Numbers as people type and read them."""
+
+import math
+import re
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import limits
+from .errors import InputError, quoted
+
+Array = NDArray[Any]
+
+_DECIMAL = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_TYPED = re.compile(rf"({_DECIMAL})(?:/({_DECIMAL}))?", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII)
+
+
+def parse_number(field: str, typed: str) -> float:
+    """Read `0.01`, `0,01`, `1e-2` or `20/9008`."""
+    compact = re.sub(r"(?<=\d)\s(?=\d{3}\b)|\s*(?=/)|(?<=/)\s*", "", typed.strip()[:200]).replace("−", "-")
+    if _THOUSANDS.fullmatch(compact):
+        if compact.count(",") == 1 and "." not in compact:
+            whole, decimal = compact.replace(",", ""), compact.replace(",", ".")
+            raise InputError(field, f"{quoted(typed)} could mean {whole} or {decimal}; type one of those")
+        compact = compact.replace(",", "")
+    match = _TYPED.fullmatch(compact) if len(typed) <= 200 else None
+    if not match:
+        raise InputError(field, f"{quoted(typed)} is not a number; write it like 0.01, 1e-2 or 20/9008")
+    top, bottom = (float(part.replace(",", ".")) for part in match.groups("1"))
+    if bottom == 0:
+        raise InputError(field, f"{quoted(typed)} divides by zero")
+    return top / bottom
+
+
+def checked_number(
+    field: str, value: object, low: float = 0.0, high: float = limits.LARGEST_NUMBER, *, positive: bool = False
+) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(field, f"must be a number, not {quoted(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(field, f"must be a finite number, not {number}")
+    if positive and number <= 0:
+        raise InputError(field, f"must be above 0, not {number:g}")
+    if number < low:
+        raise InputError(field, f"must {'not be negative' if low == 0 else f'be at least {low:g}'}, but is {number:g}")
+    if number > high:
+        raise InputError(field, f"must be at most {high:g}, but is {number:g}")
+    if 0 < number < limits.SMALLEST_NUMBER:
+        raise InputError(field, f"{number:g} is too small; use 0 or at least {limits.SMALLEST_NUMBER:g}")
+    return number + 0.0  # no negative zero
+
+
+def checked_count(field: str, value: object, low: int, high: int) -> int:
+    number = checked_number(field, value, low, high)
+    if not number.is_integer():
+        raise InputError(field, f"must be a whole number, not {number:g}")
+    return int(number)
+
+
+def exact(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(number)).removesuffix(".0").replace("e+", "e")
+
+
+def rounded(number: float, digits: int = 3) -> float:
+    return float(f"{number:.{digits}g}")
+
+
+def readable(number: float, digits: int = 3) -> str:
+    """A number for a sentence or a table."""
+    if not abs(number) < 1e15:
+        return "over 1e15"
+    if abs(number) >= 10 ** (digits - 1):
+        return f"{number:,.0f}"
+    return f"{number + 0.0:.{digits}g}"
+
+
+def near_one(number: float) -> str:
+    """A reproduction number, with as many decimals as it takes not to look like 1."""
+    if not 0.01 <= number < 100:
+        return readable(number)
+    decimals = 3
+    while number != 1 and round(number, decimals) == 1 and decimals < 16:
+        decimals += 1
+    return f"{number:.{decimals}f}"
+
+
+def duration(days: float) -> str:
+    if days > 3650:
+        return f"{readable(days / 365.25)} years"
+    return "1 day" if readable(days) == "1" else f"{readable(days)} days"
+
+
+def percent(share: float) -> str:
+    """A share that is not shown as all unless it is all."""
+    digits = 3
+    while share != 1 and rounded(share, digits) == 1 and digits < 7:
+        digits += 1
+    return f"{readable(100 * share, digits)}%"
+
+
+def spaced(low: float, high: float, count: int, log: bool) -> Array:
+    return np.geomspace(low, high, count) if log else np.linspace(low, high, count)

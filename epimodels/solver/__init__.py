@@ -1,0 +1,1 @@
+"""Adaptive discontinuous-Galerkin time stepping along characteristics. See docs/methods.md."""

@@ -1,0 +1,42 @@
+"""Piecewise polynomials in time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..notation import Array
+from .basis import basis_of
+
+
+@dataclass(frozen=True)
+class Curves:
+    mesh: Array  # (steps + 1,)
+    values: Array  # (steps, curves, nodes)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        return self.values @ basis_of(self.values.shape[-1]).to_legendre.T
+
+    @property
+    def node_times(self) -> Array:
+        return self.mesh[:-1, None] + np.diff(self.mesh)[:, None] * basis_of(self.values.shape[-1]).nodes
+
+    def _evaluate(self, coefficients: Array, times: Array) -> Array:
+        step = np.clip(self.mesh.searchsorted(times, "right") - 1, 0, len(self.values) - 1)
+        position = 2 * (times - self.mesh[step]) / (self.mesh[step + 1] - self.mesh[step]) - 1
+        polynomials = legendre.legvander(position, coefficients.shape[-1] - 1)
+        return np.asarray(np.einsum("tcd,td->ct", coefficients[step], polynomials))
+
+    def at(self, times: Array, rows: slice | list[int] = slice(None)) -> Array:
+        """Values (curves, times)."""
+        return self._evaluate(self._coefficients[:, rows], times)
+
+    def integral_at(self, times: Array, rows: slice | list[int]) -> Array:
+        """Integrals from 0 (curves, times)."""
+        widths = np.diff(self.mesh)[:, None]
+        coefficients = self._coefficients[:, rows]
+        integrated = legendre.legint(coefficients, lbnd=-1, axis=-1) * widths[..., None] / 2
+        integrated[1:, :, 0] += np.cumsum(coefficients[..., 0] * widths, axis=0)[:-1]
+        return np.where(times > 0, self._evaluate(integrated, times), 0.0)

@@ -1,0 +1,99 @@
+"""The age axis of one class, cut into panels on which quadrature is accurate."""
+
+import numpy as np
+
+from ..notation import Array
+from ..profiles import Point
+from ..rates import Rate
+from ..system import System
+
+_HAZARD_PER_PANEL = 6.0  # cumulative; twelve Gauss points then integrate survival to rounding
+_NOBODY_LEFT = 120.0
+_RESPONSE_LINEAR = 40.0
+_FOREVER = 1e7  # days; beyond any horizon
+_MOST_JUMPS = 12  # more than these are left for the step control to find
+
+
+def _ages_at(hazard: Rate, levels: Array) -> Array:
+    """Roughly where the cumulative hazard reaches each level; exactly, if the hazard is flat."""
+    knots = np.unique([*hazard.knots, _FOREVER])
+    ages = knots if hazard.flat else np.unique(np.linspace(knots[:-1], knots[1:], 17))
+    return np.interp(levels, hazard.integral(ages), ages)
+
+
+def memory_span(systems: list[System], name: str) -> float:
+    """The age past which a class's members need not be told apart, whichever parameters are in force."""
+    span = reach = 0.0
+    for system in systems:
+        hazard = system.hazards[name]
+        linear, nobody = _ages_at(hazard, np.array([_RESPONSE_LINEAR, _NOBODY_LEFT]))
+        span, reach = max(span, *hazard.knots), max(reach, nobody)
+        for over, weight, response in system.integrals.values():
+            if over == name:
+                span = max(span, *weight.knots, *(age * 1.001 for age, _ in weight.point_masses))
+                if response and weight(np.array(_FOREVER)) > 0:
+                    span = max(span, linear)
+    return float(min(span, reach))
+
+
+class Panels:
+    """Hazard and weights of one age class, panel by panel. Row 0 of the integrals is the class's total."""
+
+    def __init__(self, system: System, name: str, span: float) -> None:
+        self.hazard = hazard = system.hazards[name]
+        self.span = span
+        integrals = {key: integral for key, integral in system.integrals.items() if integral.over == name}
+        self.rows = [system.inputs.index(key) for key in integrals]
+        self.weights: list[Rate] = [integral.weight for integral in integrals.values()]
+        self.responses = {k: i.response for k, i in enumerate(integrals.values()) if i.response}
+        rates = [hazard, *self.weights]
+        knots = np.array([knot for rate in rates for knot in rate.knots])
+        spacing = _HAZARD_PER_PANEL / (3 if self.responses else 1)
+        resolving = _ages_at(hazard, np.arange(spacing, _NOBODY_LEFT + 1, spacing))
+        self.low = np.unique([0.0, span, *knots[knots < span], *resolving[resolving < _FOREVER]])
+        self.high = np.append(self.low[1:], np.inf)
+
+        inside = (self.low + np.append(self.low[1:], 2 * self.low[-1] + 1)) / 2
+        self.flat_hazard = hazard.flat
+        self.rate = hazard(inside)
+        self.intercept = hazard.integral(self.low) - self.rate * self.low
+        self.level = np.array([weight(inside) for weight in self.weights])
+        self.shaped = [k for k, weight in enumerate(self.weights) if not weight.flat]
+        self.point_masses = [
+            (k, age, area) for k, weight in enumerate(self.weights) for age, area in weight.point_masses if age < span
+        ]
+        self.coast_until = self._coasting_limits(rates)
+        self.jumps = self._largest_jumps(rates)
+
+    def _coasting_limits(self, rates: list[Rate]) -> Array:
+        """For each panel, the age up to which its people decay at one rate and count with one weight."""
+        plain = np.ones(len(self.low), bool)
+        for rate in rates:
+            for _, profile, start in rate.terms:
+                if not profile.flat:
+                    plain &= (self.low >= max(profile.knots, default=0)) | (self.high <= start)
+        for k in self.responses:
+            plain &= self.level[k] == 0
+        plain |= self.low >= self.span
+        same = (np.diff(np.vstack([self.rate, self.level])) == 0).all(axis=0) & plain[1:]
+        stops = np.append(~(same | (self.low[:-1] >= self.span)), True)
+        limits = np.minimum.accumulate(np.where(stops, self.high, np.inf)[::-1])[::-1]
+        return np.where(plain, limits, -1.0)
+
+    def _largest_jumps(self, rates: list[Rate]) -> list[float]:
+        sizes: dict[float, float] = {}
+        for rate in rates:
+            ages = np.unique([age for age in rate.jumps if 0 < age <= self.span])
+            sides = rate(np.stack([ages * (1 - 1e-12), ages]))
+            relative = np.abs(sides[1] - sides[0]) / (sides.max(initial=0) + 1e-300)
+            points = [term.profile.age for term in rate.terms if isinstance(term.profile, Point)]
+            for age, size in zip(ages.tolist(), relative * np.exp(-self.hazard.integral(ages)), strict=True):
+                if size > 0 or age in points:
+                    sizes[age] = max(sizes.get(age, 0), 1.0 if age in points else size)
+        return sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MOST_JUMPS]
+
+    def cumulative(self, ages: Array, panel: Array) -> Array:
+        """The cumulative hazard at `ages` (pairs, nodes, points), which lie in the given panels."""
+        if self.flat_hazard:
+            return self.intercept[panel, None, None] + self.rate[panel, None, None] * ages
+        return self.hazard.integral(ages)
