@@ -39,7 +39,7 @@ class Change:
         return {"from": self.start, **ending, "set": _written(self.values)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scenario:
     """A model with its parameters, initial state, horizon and timed changes. Build one with `from_dict`."""
 
@@ -85,6 +85,9 @@ class Scenario:
             "t_end": self.t_end,
             "changes": [change.to_json() for change in self.changes],
         }
+
+    def __repr__(self) -> str:
+        return f"Scenario.from_dict({replace(self, _incidence=(None, None)).to_dict()})"
 
     @property
     def declaration(self) -> Model:

@@ -184,12 +184,12 @@ def _solved(scenario: Scenario, tolerance: float, work_limit: int) -> _Kept:
 
 
 def run_scenario(
-    scenario: Scenario, work_limit: int = limits.SOLVER_WORK, tolerance: float = DEFAULT_TOLERANCE, points: int = 501
+    scenario: Scenario, work_limit: int = limits.SOLVER_WORK, tolerance: float = DEFAULT_TOLERANCE, points: float = 501
 ) -> Result:
     """`simulate` for callers that show `Result.warning` themselves."""
     tolerance = checked_number("tolerance", tolerance, limits.FINEST_TOLERANCE, limits.COARSEST_TOLERANCE)
-    points = checked_count("points", points, 2, limits.OUTPUT_POINTS)
-    return Result(scenario, _solved(scenario, tolerance, work_limit).run, tolerance, points)
+    count = checked_count("points", points, 2, limits.OUTPUT_POINTS)
+    return Result(scenario, _solved(scenario, tolerance, work_limit).run, tolerance, count)
 
 
 def simulate(

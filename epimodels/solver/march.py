@@ -33,8 +33,8 @@ class Run(NamedTuple):
     work: float
 
 
-def solve(scenario: Scenario, tolerance: float, work_limit: float) -> Run:
-    """Run to `t_end`, or as far as the work limit allows."""
+def solve(scenario: Scenario, tolerance: float, work_limit: float, *, check: bool = True) -> Run:
+    """Run to `t_end`, or as far as the work limit allows. Without `check`, the error is not estimated."""
     epochs = _epochs(scenario)
     local, work = min(tolerance, _COARSEST_LOCAL), 0.0
     best: Run | None = None
@@ -47,7 +47,7 @@ def solve(scenario: Scenario, tolerance: float, work_limit: float) -> Run:
                 return best
             if not len(curves.values):
                 raise InputError("parameters", "the rates are too large for even one step; use smaller values")
-            error = _difference(epochs, curves, _repeat(epochs, curves, local), scenario.t_end)
+            error = _difference(epochs, curves, _repeat(epochs, curves, local), scenario.t_end) if check else 0.0
             best = Run(epochs, curves, error, work)
             if error <= tolerance or not complete or local <= _FINEST_LOCAL or work + spent > work_limit:
                 return best

@@ -1,0 +1,81 @@
+"""What one cell of a table says: a number, a date, nothing, or words."""
+
+import calendar
+import re
+from datetime import date
+from typing import Literal
+
+Kind = Literal["number", "date", "missing", "text"]
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "missing", "-", "--", "–", "—", ".", "?"}
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_END = r"(?:[eE][+-]?\d+)?\s?%?"
+_WITH_POINT = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_END}", re.ASCII)
+_SWAP_MARKS = str.maketrans(".,", ",.")
+
+_CLOCK = r"(?:[T, ]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
+_NUMERIC_DATE = re.compile(rf"(\d{{1,4}})[-/.年] ?(\d{{1,2}})[-/.月] ?(\d{{1,4}})[.日]?{_CLOCK}", re.IGNORECASE)
+_DAY, _MONTH, _YEAR = r"(\d{1,2})(?:st|nd|rd|th)?", r"([a-z]{3,9})", r"(\d{4}|\d\d)"
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.IGNORECASE)
+_WORDED_DATES = (
+    (re.compile(rf"{_DAY}[-/. ]*{_MONTH}[-/., ]*{_YEAR}{_CLOCK}", re.IGNORECASE), (2, 1, 0)),
+    (re.compile(rf"{_MONTH}[-/. ]*{_DAY}[-/, ]+{_YEAR}{_CLOCK}", re.IGNORECASE), (2, 0, 1)),
+    (re.compile(rf"(\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}{_CLOCK}", re.IGNORECASE), (0, 1, 2)),
+)
+_ISO_WEEK = re.compile(r"(\d{4})-?W(\d\d)")
+_ISO_MONTH = re.compile(r"(\d{4})-(\d\d)")
+_MONTHS = {name.lower()[:size]: n for n, name in enumerate(calendar.month_name) for size in (3, 4, 9) if n}
+_LONGEST_CELL = 60  # no number or date is longer
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """The cell's value if `decimal` is the decimal mark, and the other mark groups thousands."""
+    if cell.isascii() and cell.isdigit():
+        return float(cell)
+    plain = _GROUPING.sub("", cell.replace("−", "-"))
+    plain = plain.translate(_SWAP_MARKS) if decimal == "," else plain
+    if not _WITH_POINT.fullmatch(plain):
+        return None
+    value = float(plain.replace(",", "").rstrip("% "))
+    return value / 100 if plain.endswith("%") else value
+
+
+def day_number(cell: str, day_first: bool) -> float | None:
+    """Days on the calendar's own count, with the clock time as a fraction; None if it is no such date."""
+    cell = _WEEKDAY.sub("", cell)
+    try:
+        if match := _NUMERIC_DATE.fullmatch(cell):
+            order = (0, 1, 2) if len(match[1]) == 4 else (2, 1, 0) if day_first else (2, 0, 1)
+            return _counted(match, order)
+        for pattern, order in _WORDED_DATES:
+            if match := pattern.fullmatch(cell):
+                return _counted(match, order)
+        if match := _ISO_WEEK.fullmatch(cell):
+            return date.fromisocalendar(int(match[1]), int(match[2]), 1).toordinal()
+        if match := _ISO_MONTH.fullmatch(cell):
+            return date(int(match[1]), int(match[2]), 1).toordinal()
+    except ValueError:
+        pass
+    return None
+
+
+def _counted(match: re.Match[str], order: tuple[int, ...]) -> float:
+    year, month, day = (match[place + 1] for place in order)
+    if len(year) not in (2, 4):
+        raise ValueError(year)
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 50 else 2000
+    ordinal = date(century + int(year), _MONTHS.get(month.lower()) or int(month), int(day)).toordinal()
+    hours, minutes, seconds = (int(match[place] or 0) for place in (4, 5, 6))
+    if match[7]:
+        hours = hours % 12 + 12 * (match[7].lower() == "pm")
+    return ordinal + (hours + minutes / 60 + seconds / 3600) / 24
+
+
+def kind_of(cell: str) -> Kind:
+    if cell.lower() in _MISSING:
+        return "missing"
+    if len(cell) > _LONGEST_CELL:
+        return "text"
+    if number(cell, ".") is not None or number(cell, ",") is not None:
+        return "number"
+    return "text" if day_number(cell, True) is None and day_number(cell, False) is None else "date"

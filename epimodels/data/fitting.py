@@ -1,0 +1,192 @@
+"""Least-squares fits of chosen parameters to an observed series.
+
+The search runs in short rounds whose whole state is plain data, so that a page can show progress,
+stop, and send each round to any server.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..errors import InputError
+from ..notation import Array
+from ..scenario import Scenario
+from ..simulation import Result, run_scenario
+from ..study import Observed, Range, Study
+
+MOST_ROUNDS = 60
+_TOLERANCE = 1e-5  # of the solver; its noise must lie well below the difference step
+_STEP = 1e-4
+_CONFOUNDED = 0.99
+
+BOARDING_SCHOOL = Observed(
+    "Boys in bed (BMJ, 4 March 1978)",
+    "prevalence",
+    tuple(map(float, range(14))),
+    (3.0, 8.0, 26.0, 76.0, 225.0, 298.0, 258.0, 233.0, 189.0, 128.0, 68.0, 29.0, 14.0, 4.0),
+)
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float  # of an approximate 95% interval, within the bounds
+    high: float
+
+
+class Fit(NamedTuple):
+    scenario: Scenario
+    estimates: dict[str, Estimate]
+    residuals: Array  # observed minus model
+    sum_of_squares: float
+    warnings: list[str]
+
+
+def worked_example() -> Study:
+    scenario = Scenario.from_dict({"model": "sirs", "preset": "boarding-school"})
+    bounds = (Range("k", 1e-4, 0.01), Range("gamma", 0.05, 2.0))
+    return Study(scenario, view="data", observed=BOARDING_SCHOOL, fitted=bounds)
+
+
+def _interval(observed: Observed) -> float:
+    return float(np.median(np.diff(observed.t))) if observed.kind == "incidence" else 0.0
+
+
+def run_over(scenario: Scenario, observed: Observed, work_limit: int, tolerance: float = 1e-3) -> Result:
+    """A run that just covers the data."""
+    result = run_scenario(scenario.updated(t_end=observed.t[-1] + _interval(observed)), work_limit, tolerance)
+    if result.reached < result.scenario.t_end:
+        raise InputError("observed", f"the solver's work limit ends on day {result.reached:.0f}, before the data do")
+    return result
+
+
+def predicted(result: Result, observed: Observed, times: Array) -> Array:
+    """The model's counterpart of the data. A row of incidence counts the infections from its time to the next."""
+    if observed.kind == "prevalence":
+        return result.at(times, "I")
+    so_far = result.at(times, "cumulative_infections")
+    if observed.kind == "incidence":
+        return result.at(times + _interval(observed), "cumulative_infections") - so_far
+    scenario = result.scenario
+    return so_far + sum(scenario.initial[name] for name in scenario.declaration.with_role("infected"))
+
+
+class Problem:
+    """Parameters are searched on [1, 2]: logarithmically between bounds above zero, else linearly."""
+
+    def __init__(self, study: Study, work_limit: int) -> None:
+        if study.observed is None or not study.fitted:
+            raise InputError("fit", "needs observed data and at least one parameter")
+        if len(study.observed.t) <= len(study.fitted):
+            raise InputError("fit", f"{len(study.fitted)} parameters need more than {len(study.observed.t)} observations")
+        self.study, self.observed, self.work_limit = study, study.observed, work_limit
+        self.names = [bounds.name for bounds in study.fitted]
+        ends = np.array([bounds[1:] for bounds in study.fitted], float).T
+        self.log = ends[0] > 0
+        self.low, self.high = self._warped(ends)
+        self.ends = ends
+        self.data = np.array(self.observed.values)
+        self.size = float(np.abs(self.data).max()) or 1.0
+
+    def _warped(self, values: Array) -> Array:
+        return np.where(self.log, np.log(np.maximum(values, 1e-300)), values)
+
+    def values(self, place: Array) -> Array:
+        warped = self.low + (np.clip(place, 1, 2) - 1) * (self.high - self.low)
+        return np.clip(np.where(self.log, np.exp(np.minimum(warped, 700)), warped), *self.ends)
+
+    def scenario(self, place: Array) -> Scenario:
+        return self.study.scenario.with_numbers(dict(zip(self.names, self.values(place).tolist(), strict=True)))
+
+    def residuals(self, place: Array, tolerance: float = _TOLERANCE) -> Array:
+        try:
+            result = run_over(self.scenario(place), self.observed, self.work_limit, tolerance)
+        except InputError:  # a corner of the bounds that cannot be solved is simply a bad fit
+            return np.full(len(self.data), 1e6)
+        return (self.data - self.study.scale * predicted(result, self.observed, np.array(self.observed.t))) / self.size
+
+    def jacobian(self, place: Array) -> Array:
+        here, steps = self.residuals(place), np.where(place > 1.5, -_STEP, _STEP) / 10
+        return np.array([(self.residuals(place + step) - here) / step.sum() for step in np.diag(steps)]).T
+
+    def starts(self) -> list[list[float]]:
+        """The current values, and the best of a spread over the bounds, in case they lie in a false valley."""
+        from scipy.stats import qmc  # slow to import
+
+        current = self._warped(np.array([self.study.scenario.number(name) for name in self.names]))
+        own = np.clip(1 + (current - self.low) / (self.high - self.low), 1.001, 1.999)
+        spread = 1 + qmc.Sobol(len(own), seed=0).random(16)
+        best = min(spread, key=lambda place: float(np.sum(self.residuals(place, 1e-3) ** 2)))
+        return [own.tolist(), best.tolist()]
+
+    def next_round(self, state: Mapping[str, Any] | None) -> dict[str, Any]:
+        """A few more steps of the search. It is over when `done` is true."""
+        from scipy.optimize import least_squares
+
+        if state is None:
+            return {"open": self.starts(), "closed": [], "tries": 4, "done": False}
+        (start, *waiting), closed, tries = state["open"], list(state["closed"]), min(int(state["tries"]), 16)
+        found = least_squares(self.residuals, start, self.jacobian, (1, 2), x_scale=0.1, max_nfev=tries, xtol=1e-7, ftol=1e-8)
+        stuck = np.allclose(found.x, start, rtol=0, atol=1e-9)
+        if found.status > 0 or found.cost < 1e-14 or (stuck and tries >= 16):
+            return {"open": waiting, "closed": [*closed, found.x.tolist()], "tries": 4, "done": not waiting}
+        return {"open": [found.x.tolist(), *waiting], "closed": closed, "tries": tries * (1 + stuck), "done": False}
+
+    def conclude(self, state: Mapping[str, Any]) -> Fit:
+        from scipy.special import stdtrit
+
+        places = [np.array(place, float) for place in (*state["closed"][:2], *state["open"][:2])]
+        place = min(places, key=lambda candidate: float(np.sum(self.residuals(candidate) ** 2)))
+        scenario = self.scenario(place)
+        check = run_over(scenario, self.observed, self.work_limit)
+        residuals, jacobian = self.residuals(place), self.jacobian(place)
+        freedom = len(residuals) - len(place)
+        lengths = np.linalg.norm(jacobian, axis=0)
+        idle = lengths < 1e-4 * max(lengths.max(), 1e-2)
+        unit = np.where(idle, 0, jacobian / np.maximum(lengths, 1e-300))
+        inverse = np.linalg.inv(unit.T @ unit + 1e-12 * np.eye(len(place)))
+        inflation = np.sqrt(np.diag(inverse))
+        half = stdtrit(freedom, 0.975) * np.sqrt(residuals @ residuals / freedom) * inflation / np.maximum(lengths, 1e-300)
+        half = np.where(idle | (inflation > 1e3), 1, half)
+        triples = zip(self.values(place), self.values(place - half), self.values(place + half), strict=True)
+        estimates = {name: Estimate(*map(float, triple)) for name, triple in zip(self.names, triples, strict=True)}
+
+        def named(mask: Array) -> str:
+            return " and ".join(name for name, chosen in zip(self.names, mask, strict=True) if chosen)
+
+        tangled = (1 - 1 / inflation**2 > _CONFOUNDED**2) & ~idle  # its effect is nearly a mix of the others'
+        at_bound = (np.abs(place - 1.5) > 0.4999) & ~idle
+        doubts = {
+            f"The data cannot tell {named(tangled)} apart: other combinations fit about as well. Fix one.": tangled.any(),
+            f"The data say nothing about {named(idle)}.": idle.any(),
+            f"The best value of {named(at_bound)} is at a bound, so widen the bounds.": at_bound.any(),
+            "The search stopped before it converged.": not state["done"],
+            check.warning or "": bool(check.warning),
+        }
+        misfit = residuals * self.size
+        return Fit(scenario, estimates, misfit, float(misfit @ misfit), [doubt for doubt, holds in doubts.items() if holds])
+
+
+def fit(
+    scenario: Scenario,
+    t: ArrayLike,
+    values: ArrayLike,
+    bounds: Mapping[str, Sequence[float]],
+    *,
+    kind: str = "prevalence",
+    population: float = 0,
+) -> Fit:
+    """Fit the parameters in `bounds` to data, counted in the scenario's units or in a `population` of that size."""
+    study = Study(scenario).updated(
+        population=population,
+        observed={"name": "", "kind": kind, "t": np.asarray(t, float), "values": np.asarray(values, float)},
+        fitted=[{"name": name, "low": low, "high": high} for name, (low, high) in bounds.items()],
+    )
+    problem = Problem(study, limits.SOLVER_WORK // 10)
+    state = problem.next_round(None)
+    for _ in range(MOST_ROUNDS):
+        if not state["done"]:
+            state = problem.next_round(state)
+    return problem.conclude(state)

@@ -1,0 +1,1 @@
+"""Questions of policy: interventions, comparisons, levers and uncertainty."""
