@@ -27,13 +27,15 @@ def quoted(value: object) -> str:
     """A user's value, short enough and plain enough for a one-line message."""
     if isinstance(value, Mapping | list | tuple):
         return "an object" if isinstance(value, Mapping) else "a list"
+    if value is None:
+        return "null"
     text = "".join(c if c.isprintable() else "?" for c in str(value)[:41])
     return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
     by_case = {option.lower(): option for option in known}
-    close = get_close_matches(str(name)[:40].lower(), by_case, n=1, cutoff=0.5)
+    close = get_close_matches(str(name)[:40].lower(), by_case, n=1, cutoff=0.55)
     return f"did you mean '{by_case[close[0]]}'?" if close else f"choose from {', '.join(by_case.values())}"
 
 

@@ -158,6 +158,7 @@ def check_version(name: str, version: object) -> None:
     if isinstance(version, bool) or version != VERSION:
         later = isinstance(version, int | float) and version > VERSION
         cause = "comes from a later release, so update this one to open it" if later else "is not a format version"
+        cause = "is text, so write it with no quotation marks" if version == str(VERSION) else cause
         raise InputError(name, f"{quoted(version)} {cause}; this release reads version {VERSION}")
 
 

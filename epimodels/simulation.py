@@ -50,6 +50,10 @@ class Result:
         return np.linspace(0, self.reached, self._points)
 
     @property
+    def steps(self) -> int:
+        return len(self._curves.values)
+
+    @property
     def columns(self) -> tuple[str, ...]:
         return (*self._model.names, "new_infections", "R_effective", *(LEDGER[name] for name in self._ledger))
 

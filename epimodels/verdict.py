@@ -32,7 +32,7 @@ def amount(number: float, unit: str) -> str:
     return "under 1" if 0 < number < 0.5 else readable(round(number))
 
 
-def _rounded_up(rate: float) -> float:
+def rounded_up(rate: float) -> float:
     """So that the rate shown is itself enough."""
     shown = rounded(rate)
     return shown if shown >= rate else rounded(shown + 10.0 ** (math.floor(math.log10(rate)) - 2))
@@ -61,7 +61,7 @@ def _advice(study: Study, analysis: Analysis) -> str:
         return "No vaccination rate is enough to stop it by itself."
     if needed == 0:
         return "It would die out with no vaccination at all." if analysis.R0 <= 1 else "Here vaccination raises ℜ₀."
-    rate, now = percent(_rounded_up(needed)), percent(study.scenario.number(name))
+    rate, now = percent(rounded_up(needed)), percent(study.scenario.number(name))
     if needed > 0.5:
         return f"Stopping it takes vaccinating people within {duration(1 / needed)} of becoming susceptible, on average."
     effect = "would stop it" if analysis.R0 > 1 else "is enough"
@@ -78,7 +78,7 @@ def _long_run(study: Study, analysis: Analysis) -> list[Figure]:
         ]
     if analysis.has_vaccination and analysis.population == "open":
         needed = analysis.critical_vaccination
-        value = "none is enough" if needed is None else readable(_rounded_up(needed)) if needed else "0"
+        value = "none is enough" if needed is None else readable(rounded_up(needed)) if needed else "0"
         figures.append(Figure("Vaccination rate needed", value, "" if needed is None else "per day"))
     return figures
 

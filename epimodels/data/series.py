@@ -11,13 +11,8 @@ from ..notation import Array
 from ..profiles import read_profile
 from . import cells
 from .grid import NeedsChoiceError
-from .table import Column, Options, Table, read_table
+from .table import TIME_NAME, Column, Options, Table, read_table
 
-_TIME_NAME = re.compile(
-    r"(?:(?:infection|elapsed|epi|report\w*)[ _.]?)?(t|a|x|age|time|days?|dates?|weeks?|hours?|months?|years?|"
-    r"tage?|jours?|d[ií]as?|datum|fecha|lag|delay|interval)(?:[\W_].*)?",
-    re.IGNORECASE,
-)
 _INDEX_NAME = re.compile(r"|#|unnamed: ?0|index|id|row|no\.?|\.\.\.1", re.IGNORECASE)
 
 
@@ -91,10 +86,10 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
     numeric = [column for column in columns if column.kind == "number"]
     if len(columns) > 2 and columns[0].kind == "number" and _is_row_count(table, columns[0]):
         second = columns[1]
-        if second.kind == "date" or second.name and (_TIME_NAME.fullmatch(second.name) or _steps(table, second) == "even"):
+        if second.kind == "date" or second.name and (TIME_NAME.fullmatch(second.name) or _steps(table, second) == "even"):
             numeric = numeric[1:]
     dates = [column for column in columns if column.kind == "date"]
-    named = [column for column in numeric if _TIME_NAME.fullmatch(column.name)]
+    named = [column for column in numeric if TIME_NAME.fullmatch(column.name)]
     clock = next(iter(dates), None)
     if clock is None and len(numeric) > 1:
         ordered = [column for column in named if _steps(table, column) != "unordered"]
@@ -103,6 +98,8 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
             clock = (ordered or named)[0]
         elif steps == "even" or steps == "ordered" and (len(numeric) == 2 or not numeric[0].name):
             clock = numeric[0]
+        elif len(numeric) == 2 and numeric[0].name and not numeric[1].name and _steps(table, numeric[1]) == "even":
+            clock = numeric[1]
         elif not numeric[0].name:
             raise InputError("file", "the first column is not in order, so it cannot be told to be days; add a header")
     if clock is not None:

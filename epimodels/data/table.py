@@ -16,8 +16,14 @@ from .grid import NeedsChoiceError, check_extent, read_grid
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")
+TIME_NAME = re.compile(
+    r"(?:(?:infection|elapsed|epi|report\w*)[ _.]?)?(t|a|x|age|time|days?|dates?|weeks?|hours?|months?|years?|"
+    r"tage?|jours?|d[ií]as?|datum|fecha|lag|delay|interval)(?:[\W_].*)?",
+    re.IGNORECASE,
+)
 _SAMPLE = 400  # rows looked at to tell what a column holds
 _STORED_NUMBER = re.compile(r"-?\d\.\d{17}e[+-]\d+")  # as a workbook's numbers arrive
+_FAILED_VALUE = re.compile(r"[-+]?(?:inf|infinity|∞)|#\w+(?:/0)?[!?]|(?:about|approx\.?|ca\.?) ?\d[\d.,]*", re.IGNORECASE)
 
 
 class Options(NamedTuple):
@@ -121,6 +127,11 @@ def read_table(data: bytes, options: Options) -> Table:
     if len(typed) == 1 and (gaps := _gaps(grid.rows, body)):
         notes.append(f"{gaps} blank line(s) between values were skipped. Write NA where a value is missing.")
     names = header or [""] * len(kinds)
+    empty = [name for n, name in enumerate(names) if name and n not in typed and all(kind_of(row[n]) == "missing" for row in body.values())]
+    if empty and len(typed) == 1 and (not names[typed[0]] or TIME_NAME.fullmatch(names[typed[0]])):
+        raise InputError(empty[0][:40], "the column has no values")
+    if len(typed) == 1 and header is None and not grid.rows[0] and next(iter(body)).startswith("line"):
+        notes.append("Blank lines above the first value were skipped. Write NA where a value is missing.")
     columns = []
     for n in typed:
         label = names[n] if names[n] and names.count(names[n]) == 1 else f"{names[n]} column {n + 1}".strip()
@@ -168,9 +179,22 @@ def _split(
     for place, row in edges:
         if re.fullmatch(r"[-+<>~]?\d[\d\W]*\w?[\d\W]*", row[lead][:40]) and sum(map(bool, row)) >= len(typed):
             raise InputError(place, f"{quoted(row[lead])} is not a {kinds[lead]}")
+    for place in places[max(first - 1, 0) : first]:
+        _check_not_data(place, rows[place], typed, kinds, has_header=len(above) > 1)
     if below := [place for place in places[last + 1 :] if any(rows[place])]:
         notes.append(f"The text from {below[0]} on is not data, and was left out.")
     return header, {place: rows[place] for place in places[first : last + 1] if rows[place] not in above}
+
+
+def _check_not_data(place: str, row: list[str], typed: list[int], kinds: list[cells.Kind], *, has_header: bool) -> None:
+    """The row just above the data may be a first row with one bad cell, which must not pass for a header."""
+    lead, others = row[typed[0]], [row[n] for n in typed[1:]]
+    numbers_beside = bool(others) and all(cells.kind_of(row[n]) == kinds[n] for n in typed[1:])
+    # pandas writes ",0" above a series with no names.
+    if numbers_beside and not lead and (has_header or others != [str(n) for n in range(len(others))]):
+        raise InputError(place, "has a value but no date or day")
+    if _FAILED_VALUE.fullmatch(lead) or (numbers_beside and has_header):
+        raise InputError(place, f"{quoted(lead)} is not a {kinds[typed[0]]}")
 
 
 def _looks_like_units(row: list[str]) -> bool:

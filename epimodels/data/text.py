@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PLAIN_FORMS = {0xFEFF: None} | {ord(wide): plain for wide, plain in zip("０１２３４５６７８９．－／", "0123456789.-/", strict=True)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 
@@ -44,7 +45,7 @@ def decode(data: bytes) -> str:
         decoded = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         decoded = "\0" if encoding else data.decode("cp1252", "replace")
-    decoded = decoded.replace("\ufeff", "").rstrip("\x1a")
+    decoded = decoded.translate(_PLAIN_FORMS).rstrip("\x1a")
     if _CONTROL.search(decoded) or decoded.startswith("%PDF"):
         raise InputError("file", "is not text; use CSV, TSV or xlsx for data, and JSON for a scenario")
     if not decoded.strip():

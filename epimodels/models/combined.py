@@ -37,7 +37,7 @@ def relapse(p: Names, k: Names) -> Any:
 
 
 DEFAULT = Preset(
-    "Respiratory infection in waves",
+    "Recurring waves",
     {
         "A": 0.001,
         "mu": 0.001,

@@ -10,7 +10,7 @@ from ..profiles import Constant, Density, Profile
 from ..scenario import Scenario, Value
 from ..simulation import Outcome
 from ..study import Pin, Study, scale_to
-from .interventions import describe, outcome_of
+from .interventions import describe, outcome_of, title_of
 
 
 class Compared(NamedTuple):
@@ -48,6 +48,14 @@ def on_show(study: Study) -> list[Pin]:
     """The pinned scenarios, then the current one unless it is among them."""
     pinned = any(pin.scenario == study.scenario for pin in study.pins)
     return [*study.pins, *([] if pinned else [Pin("Current scenario", study.scenario)])]
+
+
+def suggested_name(study: Study) -> str:
+    """For the current scenario, when it is pinned."""
+    scenario, taken = study.scenario, {pin.name for pin in study.pins}
+    names = [f"{title_of(scenario, change)} from day {change.start:g}" for change in scenario.changes[-1:]]
+    names += [f"Scenario {number}" for number in range(len(taken) + 1, 2 * limits.PINS + 2)]
+    return next(name for name in names if name not in taken)[: limits.NAME_LENGTH]
 
 
 def without_vaccination(scenario: Scenario) -> Scenario:

@@ -67,6 +67,19 @@ def classify(scenario: Scenario, change: Change) -> tuple[str, float] | None:
     return None
 
 
+def rebased(before: Scenario, after: Scenario) -> Scenario:
+    """`after`, with each cut still the same percentage of the parameter that it cuts."""
+    changes = []
+    for change in before.changes:
+        kind, amount = classify(before, change) or ("", 0.0)
+        relative = kind in ("contacts", "travel") or (kind == "efficacy" and before.declaration.roles.leak_relative_to)
+        until = change.until if math.isfinite(change.until) else None
+        moved = relative and intervention(after, kind, change.start, until, amount)
+        unmoved = not moved or moved == intervention(before, kind, change.start, until, amount)
+        changes.append(change.to_json() if unmoved else moved)
+    return after.updated(changes=changes) if changes else after
+
+
 def title_of(scenario: Scenario, change: Change) -> str:
     known = classify(scenario, change)
     labels = ", ".join(scenario.declaration.by_name[name].label.lower() for name, _ in change.values)

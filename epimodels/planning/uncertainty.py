@@ -10,13 +10,14 @@ import numpy as np
 
 from .. import limits
 from ..errors import AccuracyWarning, InputError
-from ..notation import Array, checked_count
+from ..notation import Array, checked_count, rounded
 from ..scenario import Scenario
 from ..simulation import DEFAULT_TOLERANCE, Result
 from ..solver.march import solve
 from ..study import Range, checked_range
 from ..system import System
 from .interventions import mapped
+from .levers import elasticities
 
 TIMES = 241
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -40,6 +41,24 @@ class Ensemble(NamedTuple):
     @property
     def share_below_one(self) -> float:
         return float(np.mean(self.r0 < 1))
+
+
+def usual_range(scenario: Scenario, name: str, *, wide: bool = False) -> Range:
+    """A range to start from: ±20%, or for a fit, a factor of 10 each way."""
+    now, parameter = scenario.number(name), scenario.declaration.by_name.get(name)
+    low, high = (now / 10, now * 10) if wide else (now * 0.8, now * 1.2)
+    if not now:
+        high = parameter.slider[1] / (1 if wide else 10) if parameter else (scenario.population or 1) / 10
+    return Range(name, rounded(low), min(rounded(high), parameter.maximum if parameter else limits.LARGEST_NUMBER))
+
+
+def usual_ranges(scenario: Scenario) -> list[Range]:
+    """Ranges for the three parameters that move ℜ0 most, leaving out the size of the population."""
+    roles = scenario.declaration.roles
+    # Where contacts scale the infectiousness profile, the two are one unknown.
+    skipped = {roles.recruitment, roles.turnover, *({roles.infectiousness} - set(roles.contacts))}
+    names = [name for name in elasticities(scenario) if name not in skipped] or list(roles.contacts)
+    return [usual_range(scenario, name) for name in names[:3]]
 
 
 def sample(ranges: Sequence[Range], draws: int, seed: int) -> list[dict[str, float]]:

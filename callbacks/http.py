@@ -1,0 +1,82 @@
+"""What every request and response passes through: limits, security headers and compression."""
+
+import os
+import re
+from typing import Any
+
+from dash import Dash
+from flask import Response, abort, request
+from flask_compress import Compress
+
+from epimodels import InputError, limits
+
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "SAMEORIGIN",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
+}
+_POLICY = (
+    "default-src 'self'; script-src 'self' {}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+)
+_BUNDLES = "/_dash-component-suites/"
+
+
+def path_prefix() -> str:
+    """Where the dashboard is on its host, such as `/epidemics/`."""
+    given = os.environ.get("EPIMODELS_PREFIX") or os.environ.get("DASH_URL_BASE_PATHNAME", "")
+    if not re.fullmatch(r"[\w/.~-]*", given, re.ASCII):
+        raise InputError("EPIMODELS_PREFIX", "must be a plain path, such as /epidemics/")
+    return f"/{given.strip('/')}/".replace("//", "/")
+
+
+class _Bundles:
+    """Dash's scripts, compressed once. They are few, since the key leaves out the version stamp in their names."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, bytes] = {}
+
+    def get(self, key: str) -> bytes | None:
+        return self._kept.get(key)
+
+    def set(self, key: str, value: bytes) -> None:
+        if not key.endswith(";"):
+            self._kept[key] = value
+
+
+def _bundle_key(asked: Any) -> str:
+    from dash.fingerprint import check_fingerprint
+
+    return str(check_fingerprint(asked.path.partition(_BUNDLES)[2])[0])  # type: ignore[no-untyped-call]
+
+
+def protect(app: Dash) -> None:
+    server = app.server
+    server.config.update(
+        MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
+        COMPRESS_ALGORITHM=["br", "gzip"],
+        COMPRESS_CACHE_BACKEND=_Bundles,
+        COMPRESS_CACHE_KEY=_bundle_key,
+    )
+    Compress(server)
+    policy = _POLICY.format(" ".join(app.csp_hashes()))
+
+    @server.before_request
+    def refuse_oversized() -> Response | None:
+        if (request.content_length or 0) > limits.REQUEST_BYTES:
+            return Response(f"The request is larger than the limit of {limits.REQUEST_BYTES >> 20} MB.", 413, mimetype="text/plain")
+        if request.content_encoding:  # Dash would unpack it, to any size
+            abort(415)
+        return None
+
+    @server.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        return response
+
+    @server.get("/healthz")
+    @server.get(f"{path_prefix()}healthz")
+    def health() -> Response:
+        return Response("ok", mimetype="text/plain")

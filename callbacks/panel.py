@@ -1,0 +1,64 @@
+"""What a panel is. Its head holds titles and controls, and its body holds results."""
+
+import base64
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epimodels import Result, Scenario, limits
+from epimodels.notation import Array
+from epimodels.profiles import Profile
+from epimodels.simulation import run_scenario
+from epimodels.study import Study
+from layouts.elements import Children, heading
+
+Render = Callable[[Study], Children]
+
+
+class Job(NamedTuple):
+    """Slow work in numbered parts. The browser gathers them, so it can show progress and stop at any time."""
+
+    count: Callable[[Study], int]
+    part: Callable[[Study, int, Any], Any]  # (study, index, the part before it if sequential)
+    finish: Callable[[Study, list[Any]], Children]
+    sequential: bool = False  # runs when asked to, until a part says that it is done
+
+
+class Panel(NamedTuple):
+    head: Render | None = None
+    body: Render | Job | None = None
+    needs: Callable[[Study], object] = lambda study: None  # the body is redrawn only when this changes
+    shown: Callable[[Study], object] = lambda study: True
+    first: bool = False  # sent with the answer to an edit, ahead of the others
+
+
+def titled(title: str) -> Render:
+    return lambda study: [heading(title)]
+
+
+def run(scenario: Scenario) -> Result:
+    return run_scenario(scenario, limits.PAGE_SOLVER_WORK)
+
+
+def this_run(study: Study) -> object:
+    return study.scenario, study.people, study.log
+
+
+def apart_from(scenario: Scenario, *names: str | None) -> object:
+    """What the long run depends on, without the sizes of some parameters."""
+
+    def sizeless(value: float | Profile) -> object:
+        return value.at_level(1) if isinstance(value, Profile) else None
+
+    values = [sizeless(value) if name in names else value for name, value in scenario.parameters.items()]
+    return scenario.model, names, values, [total for name, total in scenario.initial.items() if f"initial.{name}" not in names]
+
+
+def to_part(values: ArrayLike, kind: str = "<f8") -> str:
+    return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
+
+
+def from_parts(parts: list[str], kind: str = "<f8") -> Array:
+    return np.array([np.frombuffer(base64.b64decode(part), kind) for part in parts], float)

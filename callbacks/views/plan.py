@@ -1,0 +1,86 @@
+"""The panels of the Plan view and of the brief."""
+
+from typing import Any
+
+from epimodels import Result, compare, limits
+from epimodels.analysis import mean_generation_time
+from epimodels.planning.comparison import on_show, what_differs
+from epimodels.planning.interventions import outcome_of, start_days, started_on
+from epimodels.planning.levers import levers
+from epimodels.simulation import Outcome
+from epimodels.study import Study
+from layouts import brief, plan
+from layouts.elements import Children
+
+from ..panel import Job, Panel, apart_from, run, this_run, titled
+
+
+def _compared(study: Study) -> object:
+    return this_run(study), study.pins
+
+
+def _runs(study: Study) -> list[tuple[str, Result]]:
+    return [(name, run(scenario)) for name, scenario in on_show(study)]
+
+
+def _differing(study: Study) -> dict[str, list[str]]:
+    return what_differs([scenario for _, scenario in on_show(study)])
+
+
+def _comparison(study: Study) -> Children:
+    if not study.pins:
+        return []
+    rows = compare(on_show(study), population=study.people, work_limit=limits.PAGE_SOLVER_WORK)
+    return plan.comparison(study, rows, _runs(study), _differing(study))
+
+
+def delayed(study: Study) -> int:
+    return max(0, min(study.delayed, len(study.scenario.changes) - 1))
+
+
+def _days(study: Study) -> list[float]:
+    return start_days(study.scenario, delayed(study)) if study.scenario.changes else []
+
+
+def _delay_part(study: Study, index: int, _: Any) -> list[float]:
+    return list(outcome_of(started_on(study.scenario, delayed(study), _days(study)[index]), limits.PAGE_SOLVER_WORK))
+
+
+def _delay(study: Study, parts: list[Any]) -> Children:
+    if not parts:
+        return []
+    start = study.scenario.changes[delayed(study)].start
+    return plan.cost_of_delay(study, start, _days(study), [Outcome(*map(float, part)) for part in parts])
+
+
+def _brief_title(study: Study) -> Children:
+    shown = on_show(study)
+    return brief.title(study, next(name for name, scenario in shown if scenario == study.scenario) if len(shown) > 1 else None)
+
+
+def _brief_table(study: Study) -> Children:
+    shown = on_show(study)
+    rows = compare(shown, population=study.people, work_limit=limits.PAGE_SOLVER_WORK)
+    return plan.outcomes(study, rows, {scenario.t_end for _, scenario in shown})
+
+
+def _brief_notes(study: Study) -> Children:
+    return brief.notes(study, [name for name, _ in on_show(study)], _differing(study), mean_generation_time(study.scenario))
+
+
+PANELS = {
+    "interventions": Panel(plan.interventions),
+    "comparison": Panel(plan.comparison_head, _comparison, _compared),
+    "delay": Panel(plan.delay_head, Job(lambda study: len(_days(study)), _delay_part, _delay), lambda study: (study.scenario, study.people, delayed(study))),
+    "levers": Panel(
+        plan.levers_head,
+        lambda study: plan.levers(levers(study.scenario, study.scale, study.unit)),
+        lambda study: (apart_from(study.scenario), study.people),
+    ),
+    "brief-editor": Panel(plan.brief_editor),
+    "brief-title": Panel(None, _brief_title, lambda study: (_compared(study), study.title, study.note), first=True),
+    "brief-table": Panel(titled("Comparison"), _brief_table, _compared, lambda study: len(on_show(study)) > 1),
+    "brief-chart": Panel(titled("Infectious people"), lambda study: [plan.overlaid(study, _runs(study), "brief", "short")], _compared),
+    "brief-totals": Panel(titled("Infections so far"), lambda study: brief.totals(study, _runs(study)), _compared, lambda study: not study.ranges),
+    "brief-notes": Panel(None, _brief_notes, _compared),
+}

@@ -1,0 +1,9 @@
+"""gunicorn reads this file when it starts in this folder."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads
+
+from epimodels.serving import gunicorn_settings
+
+globals().update(gunicorn_settings())

@@ -1,0 +1,85 @@
+"""The look that all charts share, and compact data."""
+
+import base64
+from html import escape
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epimodels.declaration import Parameter
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = {"S": "#0072B2", "V": "#009E73", "E": "#E69F00", "I": "#D55E00", "R": "#CC79A7", "P": "#56B4E9"}
+INK, MUTED, ACCENT, GRID = "#1c2430", "#566070", "#3949ab", "#e8ebf0"
+# Scenarios differ in dash as well, so that they survive a grey print.
+SCENARIO_STYLES = ((INK, "solid"), (ACCENT, "dash"), ("#a6761d", "dot"), ("#00838f", "dashdot"), ("#8e24aa", "longdash"))
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """A typed array: single precision, unless a deep trough needs more range."""
+    array = np.asarray(values, float)
+    size = np.abs(array[np.isfinite(array) & (array != 0)])
+    kind = "f8" if size.size and (size.min() < 1e-36 or size.max() > 1e36) else "f4"
+    shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
+    return {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode(), **shape}
+
+
+def as_typed(words: str) -> str:
+    """Plotly reads tags and entities in text, and %{…} in templates."""
+    return escape(words, quote=False).replace("%", "&#37;")
+
+
+def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: str = "solid", width: float = 2, **more: Any) -> Trace:
+    """`meta.label` heads the trace's column in an export; a trace without one is decoration."""
+    style = {"color": colour, "dash": dash, "width": width}
+    shown = as_typed(name if len(name) < 45 else f"{name[:43]}…")
+    trace = {"type": "scatter", "mode": "lines", "name": shown, "x": packed(x), "y": packed(y), "line": style}
+    return trace | {"meta": {"label": name}} | more
+
+
+def dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str = "circle", size: float = 8, **more: Any) -> Trace:
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour if "open" in symbol else "white", "width": 1.5}}
+    return line(name, x, y, colour, mode="markers", marker=marker, cliponaxis=False, **more)
+
+
+def guide(name: str, x: ArrayLike, y: ArrayLike, colour: str = MUTED, **more: Any) -> Trace:
+    """A thin line to read the others against."""
+    return line(name, x, y, colour, **{"dash": "dash", "width": 1, "hoverinfo": "skip", "meta": {}, **more})
+
+
+def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
+    style = {"gridcolor": GRID, "linecolor": "#b9c0cc", "zeroline": False, "automargin": True, "hoverformat": ",.4~r"}
+    scale = {"type": "log", "exponentformat": "power"} if log else {"type": "linear"}
+    return {"title": {"text": title, "standoff": 6, "font": {"size": 12}}} | style | scale | more
+
+
+def count_axis(title: str, largest: float, *, log: bool = False, **more: Any) -> dict[str, Any]:
+    """250k reads well, but 250µ does not."""
+    small = {"exponentformat": "e", "hoverformat": ".4~g"} if largest < 1 and not log else {}
+    return axis(title, log=log, **{"rangemode": "tozero", **small, **more})
+
+
+def parameter_title(parameter: Parameter) -> str:
+    return f"{parameter.title} ({parameter.unit})"
+
+
+def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    usual = {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "margin": {"l": 56, "r": 12, "t": 8, "b": 40},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 30},
+        "hovermode": "x unified",
+        "hoverlabel": {"namelength": -1},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+    }
+    return {"data": traces, "layout": usual | {"xaxis": x, "yaxis": y} | layout}
+
+
+def with_alpha(colour: str, alpha: float) -> str:
+    return f"rgba({','.join(str(int(colour[n : n + 2], 16)) for n in (1, 3, 5))},{alpha})"

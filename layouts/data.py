@@ -1,0 +1,112 @@
+"""Bringing in files, and fitting the model to them."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from dash import html
+
+from epimodels import analyse, limits
+from epimodels.data.fitting import Fit
+from epimodels.data.series import Series
+from epimodels.notation import Array, near_one, readable
+from epimodels.study import Observed, Study
+
+from .charts import ages, planning
+from .controls import choice, error_for, file_button, number_box, number_titles, text_box
+from .elements import Children, bullets, button, caption, caution, chart, command, folded, heading, row, table
+from .uncertainty import range_adder, range_rows
+
+KINDS = {
+    "prevalence": "People ill on that day (prevalence)",
+    "incidence": "New cases (incidence)",
+    "cumulative": "Cases so far (cumulative)",
+}
+_MEANINGS = {"": "Choose…", "profile": "The profile itself", "generation": "A generation time or serial interval"}
+_QUESTIONS = {"column": "Column of values", "dates": "Order of dates", "decimal": "Decimal mark", "sheet": "Sheet"}
+_ACCEPTED = ".csv,.tsv,.txt,.xlsx"
+_LIMITS = f"CSV, TSV or xlsx, up to {limits.FILE_BYTES >> 20} MB and {limits.FILE_ROWS:,} rows."
+
+
+def _source(purpose: str, *others: object) -> Children:
+    paste = text_box(f"draft:{purpose}:text", "Paste cells here", limits.FILE_BYTES, lines=4)
+    return [
+        row(file_button(purpose, "Choose a file", _ACCEPTED), *others),
+        folded("Or paste from a spreadsheet", [paste, row(button("Read the pasted cells", f"paste:{purpose}"))], f"paste-{purpose}"),
+        error_for(f"file:{purpose}"),
+    ]
+
+
+def series_head(_: Study) -> Children:
+    return [
+        heading("Observed data"),
+        caption(f"Counts by date or by day, to see over the model and to fit. {_LIMITS}"),
+        *_source("series", button("Try the 1978 boarding-school outbreak", "example")),
+    ]
+
+
+def profile_head(study: Study) -> Children:
+    targets = {p.name: p.title for p in study.model.parameters if p.kind != "number"}
+    title = heading("A profile from your own numbers")
+    if not targets:
+        return [title, caption("This model has no parameter that changes with age.")]
+    return [title, caption(f"Ages in days, and a value for each. {_LIMITS}"), *_source("profile")]
+
+
+def questions(study: Study, purpose: str, asked: Mapping[str, Sequence[str]], *, may_be_generation: bool) -> html.Div:
+    """What the reader needs to be told, and what the numbers mean."""
+    pickers = [
+        choice(f"draft:{purpose}:{name}", _QUESTIONS[name], {"": "Choose…"} | {option: option[:60] for option in options[:200]})
+        for name, options in asked.items()
+    ]
+    if purpose == "series":
+        return row(*pickers, choice("draft:series:kind", "The values are", {"": "Choose…", **KINDS}))
+    targets = {p.name: p.title for p in study.model.parameters if p.kind != "number"}
+    meaning = [choice("draft:profile:meaning", "The values are", _MEANINGS)] * may_be_generation
+    return row(*pickers, choice("draft:profile:target", "Use for", targets), *meaning)
+
+
+def reading(purpose: str, series: Series, notes: Sequence[str]) -> Children:
+    first = ", ".join(f"{value:g}" for value in series.values[:4])
+    span = f"{'day' if purpose == 'series' else 'age'} {series.t[0]:g} to {series.t[-1]:g}"
+    summary = f"Read {len(series.t):,} values from {span}, starting {first}."
+    figure = ages.preview(series.column, "Day" if purpose == "series" else "Age (days)", series.t, series.values)
+    return [bullets([summary, *notes]), chart(f"preview-{purpose}", "The file as read", figure, "Check that this is what you meant.", "short")]
+
+
+def preview(purpose: str, name: str, parts: Children, problem: str, asking: html.Div, action: html.Button | None) -> Children:
+    buttons = row(*filter(None, [action, button("Discard", f"discard:{purpose}")]))
+    return [html.Div([html.H3(f"Preview of {name}"), html.Div(parts), html.Div(problem and caution(problem), role="status"), asking, buttons], className="preview")]
+
+
+def observed_head(study: Study) -> Children:
+    controls = row(choice("observed-kind", "The values are", KINDS), number_box("set:population", "Population", "model units"), button("Remove the data", "remove-observed"))
+    return [heading("The data over the model"), controls]
+
+
+def observed(study: Study, data: Observed, curve: tuple[Array, Array], warning: str | None) -> Children:
+    figure = planning.observed_and_model(data, study.unit, {"Model": curve})
+    words = "Dots are your data, and the line is the current scenario. Day 0 is the first row."
+    return [chart("observed", "Observed data and the model", figure, words), *([caution(warning)] if warning else [])]
+
+
+def fit_head(study: Study) -> Children:
+    hint = caption("Choose the parameters to estimate, and bounds for each. The others keep their values.")
+    start = [row(command("Fit", "run:fit", primary=True))] * bool(study.fitted)
+    return [heading("Fit"), hint, *range_rows(study, "fitted", study.fitted), row(range_adder(study, "fitted", "Estimate", study.fitted), *start, kind="apart")]
+
+
+def fitted(study: Study, data: Observed, fit: Fit, curve: tuple[Array, Array]) -> Children:
+    titles, best = number_titles(study.model), {name: estimate.value for name, estimate in fit.estimates.items()}
+    rows = [(titles[name], f"{value:.5g}", f"{low:.4g} to {high:.4g}") for name, (value, low, high) in fit.estimates.items()]
+    summary = f"The fit has ℜ₀ = {near_one(analyse(fit.scenario).R0)}, and a residual sum of squares of {readable(fit.sum_of_squares, 6)}."
+    charts = [
+        chart("fitted", "The fitted model", planning.observed_and_model(data, study.unit, {"Fitted model": curve}), "The least-squares fit.", "short"),
+        chart("residuals", "Residuals", planning.residuals(data, fit.residuals), "A pattern means that the model misses something.", "short"),
+    ]
+    return [
+        html.P(summary, className="finding"),
+        table(("Parameter", "Estimate", "Approximate 95% interval"), rows),
+        *map(caution, fit.warnings),
+        row(button("Apply the fit", "numbers", json.dumps(best), primary=True)),
+        html.Div(charts, className="columns"),
+    ]

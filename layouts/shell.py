@@ -1,0 +1,83 @@
+"""The fixed frame of the page. Its panels start empty, and a view shows some of them."""
+
+from dash import dcc, html
+
+from epimodels import limits
+
+from .controls import error_for, file_button
+from .elements import attributes, button, command, view_link
+
+TITLE = "Epidemic explorer"
+DISCLAIMER = "Teaching and planning models, not forecasts"
+LANES = ("edit", "work-0", "work-1")
+
+_VIEWS = {
+    "explore": "Explore",
+    "plan": "Plan",
+    "uncertainty": "Uncertainty",
+    "stability": "Stability",
+    "data": "Your data",
+    "lessons": "Lessons",
+    "papers": "Papers",
+}
+_REGIONS = {
+    "lead": "lesson brief-title verdict interventions series",
+    "side": "controls profile more",
+    "rest": "heat-0 map heat-1 measure ages about comparison delay levers brief-editor "
+    "ranges brief-table brief-chart brief-totals ensemble tornado brief-notes "
+    "regimes roots hopf bifurcation phase lyapunov vaccination "
+    "series-file observed fit profile-file paper",
+}
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:,">{%css%}</head>
+<body><noscript>This dashboard needs JavaScript.</noscript>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def _panel(name: str) -> html.Div:
+    progress = [
+        html.Progress(max="1", **attributes(aria_label="Progress")),
+        html.Span(className="progress-words"),
+        command("Cancel", f"cancel:{name}"),
+        command("Run", f"run:{name}", primary=True),
+    ]
+    live = attributes(role="status", aria_live="polite", aria_atomic="false") if name == "verdict" else {}
+    parts = [html.Div(id=f"{name}-head"), html.Div(progress, className="progress"), html.Div(id=f"{name}-body", className="body", **live)]
+    return html.Div(parts, id=name, className="panel", tabIndex=-1)
+
+
+def _header() -> html.Header:
+    files = [
+        button("Save the scenario (JSON)", "save:scenario"),
+        file_button("scenario", "Open a scenario file", ".json,.txt"),
+        button("Save the results (CSV)", "save:results"),
+        button("Python code for this view", "save:python"),
+    ]
+    return html.Header(
+        [
+            html.Div([html.H1(TITLE), html.P(DISCLAIMER)], className="brand"),
+            html.Nav([view_link(label, view) for view, label in _VIEWS.items()], **attributes(aria_label="Views")),
+            html.Div(
+                [html.Details([html.Summary("File"), html.Div(files)], className="menu"), command("Copy link", "copy", primary=True)],
+                className="actions",
+            ),
+        ]
+    )
+
+
+def page() -> html.Div:
+    lead, side, rest = (html.Div([_panel(name) for name in names.split()], id=region) for region, names in _REGIONS.items())
+    notice = [error_for("page"), command("Dismiss", "dismiss")]
+    dialog = [html.Div([html.H2(id="dialog-title"), command("Close", "close")], className="heading"), html.Div(id="dialog-body", tabIndex=0)]
+    return html.Div(
+        [
+            _header(),
+            html.Div([html.P(id="connection", role="alert"), html.Div(notice, id="notice")], id="banners"),
+            html.Main([lead, side, rest], **attributes(data_file_limit=limits.FILE_BYTES)),
+            html.P(id="toast", role="status"),
+            html.Dialog(dialog, id="dialog", **attributes(aria_labelledby="dialog-title")),
+            *(dcc.Store(id=f"{lane}-{way}") for lane in LANES for way in ("request", "reply")),
+        ]
+    )
