@@ -9,7 +9,7 @@
   function begin(purpose, size, draft) {
     const limit = Number(document.querySelector("main").dataset.fileLimit);
     if (size > limit) return epi.complain(`file:${purpose}`, `File: is larger than the limit of ${limit / 2 ** 20} MB.`);
-    if (purpose !== "scenario") showPreview(purpose, null);
+    epi.files.discard(purpose);
     drafts[purpose] = { ...draft, choices: {} };
     send(purpose, false);
   }
@@ -43,10 +43,10 @@
       drafts[purpose].choices[question] = value;
       send(purpose, false);
     },
-    use: (purpose) => send(purpose, true),
+    use: send,
     discard(purpose) {
+      if (drafts[purpose] && purpose !== "scenario") showPreview(purpose, null);
       delete drafts[purpose];
-      showPreview(purpose, null);
     },
     paste(purpose) {
       const text = document.querySelector(`[data-field="draft:${purpose}:text"]`).value;

@@ -51,8 +51,9 @@
     else remember(jumped);
     for (const name of names) epi.fields.setError(name, "");
     for (const [name, words] of Object.entries(reply.errors)) epi.complain(name, words);
+    if (moved || names.some((name) => /^(model|example|open)$/.test(name))) ["series", "profile"].forEach(epi.files.discard);
     epi.panels.plan(reply);
-    for (const [purpose, preview] of Object.entries(reply.previews)) if (purpose !== "scenario") epi.files.showPreview(purpose, preview);
+    for (const [purpose, preview] of Object.entries(reply.previews)) preview.length ? epi.files.showPreview(purpose, preview) : epi.files.discard(purpose);
     epi.fields.update(reply.values, jumped || names.includes("open"));
     if (reply.saved) deliver(reply.saved);
     if (moved) scrollTo(0, 0);
@@ -135,8 +136,8 @@
   };
 
   function press({ edit, value }) {
-    const [verb, argument] = edit.split(":");
-    if (["use", "discard", "paste"].includes(verb)) epi.files[verb](argument);
+    const [verb, argument, detail] = edit.split(":");
+    if (["use", "discard", "paste"].includes(verb)) epi.files[verb](argument, detail);
     else epi.edit(edit, verb === "add-range" ? document.querySelector(`[data-field="draft:${argument}"]`).value : value);
   }
 

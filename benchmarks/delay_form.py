@@ -42,7 +42,8 @@ def _equations(scenario: Scenario) -> tuple[list[Any], list[float]]:
         p["omega"] * e + p["delta"] * r - hazard * i,
         p["gamma"] * i - (p["mu"] + p["delta"]) * r - p["m0"] * old,
         # Nobody has recovered before time 0, which the past of the last variable records.
-        p["gamma"] * math.exp(-p["mu"] * p["tau2"]) * _lagged(3, p["tau2"]) * _lagged(6, p["tau2"]) - (p["mu"] + p["m0"]) * old,
+        p["gamma"] * math.exp(-p["mu"] * p["tau2"]) * _lagged(3, p["tau2"]) * _lagged(6, p["tau2"])
+        - (p["mu"] + p["m0"]) * old,
         0,
     ]
     return equations, [*scenario.initial.values(), 0.0, 1.0]

@@ -15,5 +15,9 @@ __all__: list[str] = []
 def register(app: Dash) -> None:
     """Each lane carries one request at a time; see assets/lanes.js."""
     for lane in LANES:
-        app.callback(Output(f"{lane}-reply", "data"), Input(f"{lane}-request", "data"), prevent_initial_call=True)(answer)
-        app.clientside_callback(ClientsideFunction("lanes", "received"), Input(f"{lane}-reply", "data"), prevent_initial_call=lane != "edit")
+        app.callback(Output(f"{lane}-reply", "data"), Input(f"{lane}-request", "data"), prevent_initial_call=True)(
+            answer
+        )
+        app.clientside_callback(  # type: ignore[no-untyped-call]
+            ClientsideFunction("lanes", "received"), Input(f"{lane}-reply", "data"), prevent_initial_call=lane != "edit"
+        )

@@ -86,7 +86,9 @@ def _change(study: Study, typed: str, index: str, part: str) -> Study:
         amount = parse_number(KINDS[known[0]].amount, typed.strip().removesuffix("%"))
         changes[place] = intervention(scenario, known[0], change["from"], change.get("until"), amount)
     else:
-        change[one_of("part", part, ("from", "until"))] = parse_number(part, typed) if typed.strip() or part == "from" else None
+        change[one_of("part", part, ("from", "until"))] = (
+            parse_number(part, typed) if typed.strip() or part == "from" else None
+        )
     return _with_changes(study, changes)
 
 
@@ -99,7 +101,9 @@ def _remove_change(study: Study, _: str, index: str) -> Study:
 def _pin(study: Study, _: str, which: str) -> Study:
     scenario = without_vaccination(study.scenario) if which == "unvaccinated" else study.scenario
     if which == "unvaccinated" and scenario == study.scenario:
-        raise InputError("pins", "this scenario has no vaccination already; raise the vaccination rate or add a campaign")
+        raise InputError(
+            "pins", "this scenario has no vaccination already; raise the vaccination rate or add a campaign"
+        )
     if any(pin.scenario == scenario for pin in study.pins):
         raise InputError("pins", "that scenario is pinned already; change something first")
     if len(study.pins) >= limits.PINS:
@@ -137,12 +141,16 @@ def _add_range(study: Study, name: str, kind: str) -> Study:
 
 def _range(study: Study, typed: str, kind: str, name: str, side: str) -> Study:
     entries = study.written(one_of("list", kind, _RANGE_LISTS))
-    return study.updated(**{kind: [entry | {side: parse_number(name, typed)} if entry["name"] == name else entry for entry in entries]})
+    return study.updated(
+        **{kind: [entry | {side: parse_number(name, typed)} if entry["name"] == name else entry for entry in entries]}
+    )
 
 
 def _example(study: Study, _: str) -> Study:
     example = worked_example()
-    return replace(study.with_scenario(example.scenario), population=None, observed=example.observed, fitted=example.fitted)
+    return replace(
+        study.with_scenario(example.scenario), population=None, observed=example.observed, fitted=example.fitted
+    )
 
 
 def _lesson(study: Study, key: str, case: str | None = None) -> Study:
@@ -154,7 +162,9 @@ def _lesson(study: Study, key: str, case: str | None = None) -> Study:
 
 def _explore(study: Study, link: str) -> Study:
     opened = from_link(link)[0]
-    return replace(study.with_scenario(opened.scenario), view="explore", population=opened.population, map_x="", map_y="")
+    return replace(
+        study.with_scenario(opened.scenario), view="explore", population=opened.population, map_x="", map_y=""
+    )
 
 
 EDITS: dict[str, Callable[..., Study]] = {
@@ -165,7 +175,9 @@ EDITS: dict[str, Callable[..., Study]] = {
     "initial": lambda study, typed, name: _parameter(study, typed, f"initial.{name}"),
     "t_end": lambda study, typed: study.with_scenario(study.scenario.updated(t_end=parse_number("t_end", typed))),
     "shape": lambda study, kind, name: _adjusted(study, with_shape(study.scenario, name, kind)),
-    "part": lambda study, typed, name, key: _adjusted(study, with_part(study.scenario, name, key, parse_number(f"{name}.{key}", typed))),
+    "part": lambda study, typed, name, key: _adjusted(
+        study, with_part(study.scenario, name, key, parse_number(f"{name}.{key}", typed))
+    ),
     "steps": lambda study, _, name, way: _adjusted(study, with_step_count(study.scenario, name, more=way == "more")),
     "numbers": _numbers,
     "move": _moved,
@@ -182,14 +194,18 @@ EDITS: dict[str, Callable[..., Study]] = {
     "load-pin": lambda study, _, index: study.with_scenario(study.pins[_place(study.pins, index)].scenario),
     "baseline": lambda study, _, index: _move_pin(study, index, to_front=True),
     "unpin": lambda study, _, index: _move_pin(study, index, to_front=False),
-    "usual-ranges": lambda study, _: study.updated(ranges=[bounds._asdict() for bounds in usual_ranges(study.scenario)]),
+    "usual-ranges": lambda study, _: study.updated(
+        ranges=[bounds._asdict() for bounds in usual_ranges(study.scenario)]
+    ),
     "add-range": _add_range,
     "range": _range,
     "remove-range": lambda study, _, kind, name: study.updated(**{kind: _ranges_without(study, kind, name)}),
     "example": _example,
-    "observed-kind": lambda study, kind: study.updated(observed=study.observed and study.written("observed") | {"kind": kind}),
+    "observed-kind": lambda study, kind: study.updated(
+        observed=study.observed and study.written("observed") | {"kind": kind}
+    ),
     "remove-observed": lambda study, _: study.updated(observed=None),
-    "lesson": lambda study, _, *key: _lesson(study, ":".join(key)),
+    "lesson": _lesson,
     "case": lambda study, _, *name: _lesson(study, study.lesson, ":".join(name)),
     "figure": lambda study, _, key: study.updated(figure=key),
     "explore": _explore,

@@ -114,7 +114,9 @@ def _work(study: Study, request: Mapping[str, Any]) -> Reply:
             return {"body": job.finish(study, sequence("parts", request["parts"], job.count(study)))}
         parts, deadline = {}, time.monotonic() + _TURN
         for index in sequence("parts", request["wanted"], _MOST_ITEMS):
-            parts[str(index)] = job.part(study, checked_count("part", index, 0, job.count(study) - 1), request.get("previous"))
+            parts[str(index)] = job.part(
+                study, checked_count("part", index, 0, job.count(study) - 1), request.get("previous")
+            )
             if time.monotonic() > deadline:
                 break
     except Exception as error:
@@ -130,7 +132,13 @@ def answer(request: Any) -> Reply:
         study, problems = _opened(text("link", request["link"], limits.REQUEST_BYTES))
         if problems:
             raise InputError("link", problems[0])
-        reply = _edit(study, request) if "edits" in request else _work(study, request) if "job" in request else _draw(study, request["panels"])
+        reply = (
+            _edit(study, request)
+            if "edits" in request
+            else _work(study, request)
+            if "job" in request
+            else _draw(study, request["panels"])
+        )
     except InputError as error:
         reply = {"refused": str(error)}
     except Exception:

@@ -38,7 +38,9 @@ def _contents(draft: Mapping[str, Any]) -> bytes:
     try:
         return checked_size(base64.b64decode(text("file", draft.get("data"), limits.REQUEST_BYTES), validate=True))
     except (binascii.Error, ValueError) as error:
-        raise error if isinstance(error, InputError) else InputError("file", "did not arrive whole; choose it again") from None
+        raise (
+            error if isinstance(error, InputError) else InputError("file", "did not arrive whole; choose it again")
+        ) from None
 
 
 def _with_series(study: Study, name: str, series: Series, choices: Mapping[str, str]) -> Study:
@@ -54,9 +56,15 @@ def _with_profile(study: Study, table: dict[str, Any], choices: Mapping[str, str
     target = one_of("Use for", choices["target"], study.model.by_name)
     table, departure = thinned(target, table)
     if departure:
-        notes.append(f"A profile holds {limits.PROFILE_POINTS:,} points, so this one is thinned, which moves it by up to {percent(departure)} of its peak.")
+        notes.append(
+            f"A profile holds {limits.PROFILE_POINTS:,} points, so this one is thinned, "
+            f"which moves it by up to {percent(departure)} of its peak."
+        )
     if target == study.model.roles.infectiousness and not choices.get("meaning"):
-        raise InputError("The values are", "choose one. A generation time or serial interval is not infectiousness, and is converted to it")
+        raise InputError(
+            "The values are",
+            "choose one. A generation time or serial interval is not infectiousness, and is converted to it",
+        )
     if target == study.model.roles.infectiousness and choices["meaning"] == "generation":
         conversion = with_generation_time(study.scenario, table)
         notes += [f"As a generation time its mean is {duration(conversion.mean)}.", *conversion.notes]
@@ -72,34 +80,55 @@ def imported(study: Study, purpose: str, draft: Any) -> Imported:
     contents, name = _contents(draft), text("file name", draft.get("name", ""), 1_000)[: limits.NAME_LENGTH]
     if one_of("file", purpose, ("scenario", "series", "profile")) == "scenario":
         return Imported(Study.from_dict(read_json(contents)), [], {})
-    choices = {key: text(key, value, 1_000) for key, value in record("choices", draft.get("choices", {}), _CHOICES).items()}
+    choices = {
+        key: text(key, value, 1_000) for key, value in record("choices", draft.get("choices", {}), _CHOICES).items()
+    }
     profiles = [p.name for p in study.model.parameters if p.kind != "number"]
     if choices.get("target") not in profiles:
         choices["target"] = study.model.roles.infectiousness or next(iter(profiles), "")
     options = Options(*(choices.get(key) or None for key in Options._fields))
-    asked: dict[str, list[str]] = {key: list(known) for key, known in (("dates", DATE_ORDERS), ("decimal", DECIMAL_MARKS)) if choices.get(key)}
-    series, notes, problem, changed, label = None, list[str](), "", None, f"Use {'these data' if purpose == 'series' else 'this profile'}"
+    asked: dict[str, list[str]] = {
+        key: list(known) for key, known in (("dates", DATE_ORDERS), ("decimal", DECIMAL_MARKS)) if choices.get(key)
+    }
+    series, notes, problem, changed, label = (
+        None,
+        list[str](),
+        "",
+        None,
+        f"Use {'these data' if purpose == 'series' else 'this profile'}",
+    )
+    consent = "plain"  # the parameters may have moved since the preview, and a remedy must not be applied unseen
     try:
-        table, series = read_profile_file(contents, options) if purpose == "profile" else ({}, read_series(contents, options))
+        table, series = (
+            read_profile_file(contents, options) if purpose == "profile" else ({}, read_series(contents, options))
+        )
         notes += series.notes
         asked |= {"column": series.choices} if len(series.choices) > 1 else {}
         try:
-            changed = _with_profile(study, table, choices, notes) if table else _with_series(study, name, series, choices)
+            changed = (
+                _with_profile(study, table, choices, notes) if table else _with_series(study, name, series, choices)
+            )
         except ImpossibleTimingError as error:
-            problem, label = in_plain_words(study, error), "Use it, with those values"
-            changed = _with_profile(study.with_scenario(study.scenario.with_numbers(error.remedy)), table, choices, notes)
+            problem, label, consent = in_plain_words(study, error), "Use it, with those values", "remedied"
+            changed = _with_profile(
+                study.with_scenario(study.scenario.with_numbers(error.remedy)), table, choices, notes
+            )
     except NeedsChoiceError as error:
         asked[error.field], problem = error.options, f"Choose below: {error.question}."
     except InputError as error:
         if series is None and not asked and not any(options):
             raise
         problem = in_plain_words(study, error)
-    if changed and draft.get("use"):
+    if changed and draft.get("use") == consent:
         return Imported(changed, [], {})
     parts = data.reading(purpose, series, notes) if series else []
-    questions = data.questions(study, purpose, asked, may_be_generation=choices["target"] == study.model.roles.infectiousness)
-    action = button(label, f"use:{purpose}", primary=True) if changed else None
-    return Imported(study, data.preview(purpose, name, parts, problem, questions, action), dict.fromkeys(_CHOICES, "") | choices)
+    questions = data.questions(
+        study, purpose, asked, may_be_generation=choices["target"] == study.model.roles.infectiousness
+    )
+    action = button(label, f"use:{purpose}:{consent}", primary=True) if changed else None
+    return Imported(
+        study, data.preview(purpose, name, parts, problem, questions, action), dict.fromkeys(_CHOICES, "") | choices
+    )
 
 
 def saved(study: Study, what: str) -> dict[str, str]:
@@ -108,5 +137,7 @@ def saved(study: Study, what: str) -> dict[str, str]:
         return {"name": "scenario.json", "text": scenario_json(study)}
     if what == "python":
         return {"name": "reproduce.py", "text": python_script(study)}
-    result = run_scenario(study.scenario, limits.PAGE_SOLVER_WORK, points=min(max(round(study.scenario.t_end), 500), 10_000) + 1)
+    result = run_scenario(
+        study.scenario, limits.PAGE_SOLVER_WORK, points=min(max(round(study.scenario.t_end), 500), 10_000) + 1
+    )
     return {"name": "results.csv", "text": results_csv(result), "warning": result.warning or ""}

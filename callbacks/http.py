@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from dash import Dash
-from flask import Response, abort, request
+from dash.fingerprint import check_fingerprint
+from flask import Flask, Response, abort, request
 from flask_compress import Compress
 
 from epimodels import InputError, limits
@@ -47,13 +48,11 @@ class _Bundles:
 
 
 def _bundle_key(asked: Any) -> str:
-    from dash.fingerprint import check_fingerprint
-
     return str(check_fingerprint(asked.path.partition(_BUNDLES)[2])[0])  # type: ignore[no-untyped-call]
 
 
 def protect(app: Dash) -> None:
-    server = app.server
+    server: Flask = app.server
     server.config.update(
         MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
         COMPRESS_ALGORITHM=["br", "gzip"],
@@ -66,7 +65,9 @@ def protect(app: Dash) -> None:
     @server.before_request
     def refuse_oversized() -> Response | None:
         if (request.content_length or 0) > limits.REQUEST_BYTES:
-            return Response(f"The request is larger than the limit of {limits.REQUEST_BYTES >> 20} MB.", 413, mimetype="text/plain")
+            return Response(
+                f"The request is larger than the limit of {limits.REQUEST_BYTES >> 20} MB.", 413, mimetype="text/plain"
+            )
         if request.content_encoding:  # Dash would unpack it, to any size
             abort(415)
         return None

@@ -53,7 +53,12 @@ def apart_from(scenario: Scenario, *names: str | None) -> object:
         return value.at_level(1) if isinstance(value, Profile) else None
 
     values = [sizeless(value) if name in names else value for name, value in scenario.parameters.items()]
-    return scenario.model, names, values, [total for name, total in scenario.initial.items() if f"initial.{name}" not in names]
+    return (
+        scenario.model,
+        names,
+        values,
+        [total for name, total in scenario.initial.items() if f"initial.{name}" not in names],
+    )
 
 
 def to_part(values: ArrayLike, kind: str = "<f8") -> str:

@@ -35,7 +35,9 @@ def structure(study: Study) -> object:
     """The heads of the panels are redrawn only when this changes."""
     scenario = study.scenario
     shapes = [(x.kind, len(getattr(x, "values", ()))) for x in scenario.parameters.values() if isinstance(x, Profile)]
-    changes = [known[0] if (known := classify(scenario, change)) else describe(scenario, change) for change in scenario.changes]
+    changes = [
+        known[0] if (known := classify(scenario, change)) else describe(scenario, change) for change in scenario.changes
+    ]
     listed = [[bounds.name for bounds in ranges] for ranges in (study.ranges, study.fitted)]
     return scenario.model, scenario.preset, shapes, changes, len(study.pins), listed, study.lesson, study.figure
 
@@ -47,10 +49,15 @@ def _scenario_values(study: Study) -> dict[str, Any]:
     for name, value in scenario.parameters.items():
         values[f"parameter:{name}"] = scenario.number(name)
         if isinstance(value, Profile):
-            values |= {f"shape:{name}": value.kind} | {f"part:{name}:{part.key}": part.value for part in parts_of(value)}
+            values |= {f"shape:{name}": value.kind} | {
+                f"part:{name}:{part.key}": part.value for part in parts_of(value)
+            }
     for index, change in enumerate(scenario.changes):
         parts = {"from": change.start, "until": change.until if math.isfinite(change.until) else None}
-        values |= {f"change:{index}:{part}": x for part, x in (parts | {"amount": (classify(scenario, change) or (0, 0))[1]}).items()}
+        values |= {
+            f"change:{index}:{part}": x
+            for part, x in (parts | {"amount": (classify(scenario, change) or (0, 0))[1]}).items()
+        }
     return values
 
 
@@ -58,7 +65,12 @@ def _study_values(study: Study) -> dict[str, Any]:
     plain = ("log", "heat_log", "measure", "vary_with", "vary_from", "vary_to", "draws", "seed", "title", "note")
     values = {f"set:{name}": getattr(study, name) for name in plain}
     values |= {"set:population": study.people or None, "set:age_day": age_day(study), "set:delayed": delayed(study)}
-    values |= {"vary": study.varied[0], "r0": None, "observed-kind": study.observed and study.observed.kind}
+    values |= {
+        "vary": study.varied[0],
+        "lesson": study.lesson,
+        "r0": None,
+        "observed-kind": study.observed and study.observed.kind,
+    }
     values |= {f"pin-name:{index}": pin.name for index, pin in enumerate(study.pins)}
     for kind in ("map", "regime"):
         values |= {f"axis:{kind}_{letter}": name for letter, name in zip("xy", study.axes(kind), strict=True)}
@@ -77,13 +89,21 @@ def form_values(study: Study) -> dict[str, dict[str, Any]]:
             return exact(rounded(value, 14) if len(exact(rounded(value, 14))) < 12 else value)
         return value or ""
 
-    values: dict[str, dict[str, Any]] = {field: {"text": text(x)} for field, x in (_scenario_values(study) | _study_values(study)).items()}
+    values: dict[str, dict[str, Any]] = {
+        field: {"text": text(x)} for field, x in (_scenario_values(study) | _study_values(study)).items()
+    }
     values["set:age_day"]["high"] = study.scenario.t_end
     roles, scenario = study.model.roles, study.scenario
-    leads = {roles.recruitment: "Births and arrivals: ", roles.vaccination: "Of susceptible people: ", roles.leak: "The vaccine has "}
+    leads = {
+        roles.recruitment: "Births and arrivals: ",
+        roles.vaccination: "Of susceptible people: ",
+        roles.leak: "The vaccine has ",
+    }
     for name, lead in leads.items():
         if name and (name != roles.recruitment or study.model.by_name[name].unit.endswith("day")):
-            values[f"parameter:{name}"]["hint"] = lead + in_words(scenario, name, scenario.number(name), study.scale, study.unit)
+            values[f"parameter:{name}"]["hint"] = lead + in_words(
+                scenario, name, scenario.number(name), study.scale, study.unit
+            )
     return values
 
 

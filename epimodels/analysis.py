@@ -68,7 +68,9 @@ def long_run(scenario: Scenario) -> Scenario:
 def checked_system(scenario: Scenario) -> System:
     system = System(scenario)
     if not system.r0 < 1e100:
-        raise InputError("parameters", "cases stay infectious for ever, so ℜ₀ is infinite; raise the recovery or death rate")
+        raise InputError(
+            "parameters", "cases stay infectious for ever, so ℜ₀ is infinite; raise the recovery or death rate"
+        )
     return system
 
 

@@ -1,5 +1,6 @@
 """Ranges for maps and scans that keep the current scenario and the threshold in view."""
 
+import math
 from typing import NamedTuple
 
 from .cache import cached
@@ -19,6 +20,15 @@ class Axis(NamedTuple):
 
     def values(self, count: int) -> Array:
         return spaced(self.low, self.high, count, self.log)
+
+    def at(self, share: Array) -> Array:
+        """The values that lie these shares of the way along."""
+        return self.low * (self.high / self.low) ** share if self.log else self.low + (self.high - self.low) * share
+
+    def share(self, value: float) -> float:
+        if self.log:
+            return math.log(max(value, self.low) / self.low, self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
 
 
 def _linear(scenario: Scenario, name: str, high: float) -> Axis:

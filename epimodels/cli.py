@@ -58,14 +58,18 @@ def _read_file(args: Arguments) -> str:
 
     data, options = read_bytes(args.file), Options(*(getattr(args, name) for name in Options._fields))
     try:
-        profile, series = read_profile_file(data, options) if args.command == "read-profile" else (None, read_series(data, options))
+        profile, series = (
+            read_profile_file(data, options) if args.command == "read-profile" else (None, read_series(data, options))
+        )
     except InputError as error:
         raise InputError(f"--{error.field}" if error.field in Options._fields else error.field, error.cause) from None
     for note in series.notes:
         print(f"note: {note}", file=sys.stderr)
     if profile:
         return _json(profile, None)
-    return "t,value\n" + "".join(f"{exact(t)},{exact(value)}\n" for t, value in zip(series.t, series.values, strict=True))
+    return "t,value\n" + "".join(
+        f"{exact(t)},{exact(value)}\n" for t, value in zip(series.t, series.values, strict=True)
+    )
 
 
 def _validation(_: Arguments) -> str:
@@ -101,13 +105,18 @@ def _parser() -> argparse.ArgumentParser:
     scenario = "a scenario file (JSON)"
     sub = command("simulate", _simulate, "print the curves as CSV", scenario)
     sub.add_argument("--points", default="501", metavar="N", help="even times from 0 to t_end (default 501)")
-    sub.add_argument("--tolerance", default=str(DEFAULT_TOLERANCE), metavar="X", help="of each curve's peak (default 1e-3)")
+    sub.add_argument(
+        "--tolerance", default=str(DEFAULT_TOLERANCE), metavar="X", help="of each curve's peak (default 1e-3)"
+    )
     command("analyse", lambda args: _json(analyse(_scenario(args)).to_dict()), "print the long run as JSON", scenario)
     sub = command("hopf", _hopf, "list where the endemic state changes stability", scenario)
     sub.add_argument("--vary", required=True, metavar="NAME[,NAME]", help="parameters that move together")
     sub.add_argument("--from", dest="low", required=True, metavar="X")
     sub.add_argument("--to", dest="high", required=True, metavar="Y")
-    for name, summary in (("read-profile", "print a file as a table profile"), ("read-series", "print a file as t,value")):
+    for name, summary in (
+        ("read-profile", "print a file as a table profile"),
+        ("read-series", "print a file as t,value"),
+    ):
         sub = command(name, _read_file, summary, "a CSV, TSV or xlsx file")
         sub.add_argument("--column", metavar="NAME", help="the column of values, if there are several")
         sub.add_argument("--dates", metavar="ORDER", help="day-first or month-first, if the file does not show which")

@@ -35,7 +35,9 @@ def python_script(study: Study) -> str:
         lines[-1] += f"  # times {study.scale:.10g} for people"
     if study.view in ("plan", "brief") and study.pins:
         lines.append("pinned = [")
-        lines += [f"({pin.name!r}, epimodels.Scenario.from_dict({_literal(pin.scenario.to_dict())}))," for pin in study.pins]
+        lines += [
+            f"({pin.name!r}, epimodels.Scenario.from_dict({_literal(pin.scenario.to_dict())}))," for pin in study.pins
+        ]
         lines += ["]", f"print(*epimodels.compare(pinned, population={study.people!r}), sep='\\n')"]
     if study.view == "uncertainty" and study.ranges:
         ranges = {name: (low, high) for name, low, high in study.ranges}
@@ -47,6 +49,9 @@ def python_script(study: Study) -> str:
         bounds = {name: (low, high) for name, low, high in study.fitted}
         lines += [
             f"t, values = {_literal(study.observed.t)}, {_literal(study.observed.values)}",
-            f"print(epimodels.fit(scenario, t, values, {bounds!r}, kind={study.observed.kind!r}, population={study.people!r}))",
+            (
+                f"print(epimodels.fit(scenario, t, values, {bounds!r}, kind={study.observed.kind!r}, "
+                f"population={study.people!r}))"
+            ),
         ]
     return "\n".join(lines) + "\n"

@@ -44,11 +44,18 @@ def profile_of(scenario: Scenario, name: str) -> Profile:
 def parts_of(profile: Profile) -> list[Part]:
     """The numbers that set its shape. Its size is `Profile.level`."""
     if not isinstance(profile, Steps | Table):
-        return [Part(key, label, key in ("mean", "sd", "age"), getattr(profile, key)) for key, label in _LABELS.items() if hasattr(profile, key)]
+        return [
+            Part(key, label, key in ("mean", "sd", "age"), getattr(profile, key))
+            for key, label in _LABELS.items()
+            if hasattr(profile, key)
+        ]
     parts = []
     for n, value in enumerate(profile.values if len(profile.values) <= EDITABLE_POINTS else ()):
         if isinstance(profile, Table):
-            parts += [Part(f"ages.{n}", f"Point {n + 1} age", True, profile.ages[n]), Part(f"values.{n}", f"Point {n + 1} height", False, value)]
+            parts += [
+                Part(f"ages.{n}", f"Point {n + 1} age", True, profile.ages[n]),
+                Part(f"values.{n}", f"Point {n + 1} height", False, value),
+            ]
             continue
         parts.append(Part(f"values.{n}", f"Step {n + 1} height", False, value))
         if n < len(profile.edges):

@@ -128,7 +128,9 @@ class Scenario:
         merged = {key: current[key] | dict(parts.get(key, {})) for key in ("parameters", "initial")}
         return replace(Scenario.from_dict(current | parts | merged), _incidence=self._incidence)
 
-    def with_incidence(self, f: Callable[[Any], Any] | None = None, g: Callable[[Any], Any] | None = None) -> "Scenario":
+    def with_incidence(
+        self, f: Callable[[Any], Any] | None = None, g: Callable[[Any], Any] | None = None
+    ) -> "Scenario":
         """A copy that uses your own increasing, concave f(S) or g(i) in place of the saturating ones."""
         if not self.declaration.custom_incidence:
             raise InputError("model", f"{self.model} has no f or g")
@@ -175,5 +177,7 @@ def _read_change(name: str, model: Model, given: object) -> Change:
     if until <= start:
         raise InputError(f"{name}.until", f"the end (day {until:g}) must come after the start (day {start:g})")
     values = record(f"{name}.set", change["set"], model.by_name)
-    read = ((p.name, _read_value(f"{name}.set.{p.name}", p, values[p.name])) for p in model.parameters if p.name in values)
+    read = (
+        (p.name, _read_value(f"{name}.set.{p.name}", p, values[p.name])) for p in model.parameters if p.name in values
+    )
     return Change(start, until, tuple(read))

@@ -43,7 +43,9 @@ def serve(host: str | None, port: str | None, workers: str | None) -> None:
     try:
         socket.create_server((name, number), family=socket.AF_INET6 if ":" in name else socket.AF_INET).close()
     except OSError as error:
-        raise InputError("port", f"cannot listen on {settings['bind']} ({error.strerror}); choose another with --port") from None
+        raise InputError(
+            "port", f"cannot listen on {settings['bind']} ({error.strerror}); choose another with --port"
+        ) from None
     sys.path.insert(0, str(Path(__file__).parents[1]))  # ahead of any app.py in the current folder
     server = import_module("app").server
     print(f"The dashboard is at http://{settings['bind']}{os.environ.get('EPIMODELS_PREFIX', '/')}", file=sys.stderr)

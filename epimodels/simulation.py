@@ -144,7 +144,9 @@ class Result:
                 ", so the results stop there. Shorten the horizon, or use less extreme rates."
             )
         if self.error > self.tolerance:
-            size = f"about {readable(100 * self.error, 2)}% of their peak" if self.error < 1 else "as much as their peak"
+            size = (
+                f"about {readable(100 * self.error, 2)}% of their peak" if self.error < 1 else "as much as their peak"
+            )
             return (
                 f"The curves may be off by {size}: the solver could not meet the tolerance of {self.tolerance:g} "
                 "within its work limit. Shorten the horizon."

@@ -130,7 +130,9 @@ def endemic(system: System, above: Array | None = None) -> Steady:
         exists = found & (inputs < 1e100).all(axis=0) & (~system.closed | balanced & present)
         exists &= ~system.no_turnover | present
     fallback_state = disease_free(system)
-    return Steady(np.where(exists, unknowns, fallback_state.unknowns), np.where(exists, inputs, fallback_state.inputs), exists)
+    return Steady(
+        np.where(exists, unknowns, fallback_state.unknowns), np.where(exists, inputs, fallback_state.inputs), exists
+    )
 
 
 def self_sustaining(scenario: Scenario) -> Steady | None:

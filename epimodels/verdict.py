@@ -3,7 +3,10 @@
 import math
 from typing import NamedTuple
 
-from .analysis import Analysis
+import numpy as np
+
+from .analysis import Analysis, analyse
+from .errors import InputError
 from .notation import duration, near_one, percent, readable, rounded
 from .simulation import Result
 from .stability.cycles import wave_spacing
@@ -41,7 +44,9 @@ def rounded_up(rate: float) -> float:
 def _fate(analysis: Analysis, result: Result | None) -> str:
     if analysis.regime == "oscillating":
         spacing = wave_spacing(result) if result and not result.scenario.changes else None
-        return "the infection comes back in waves" + (f", about every {duration(rounded(spacing, 2))}" if spacing else "")
+        return "the infection comes back in waves" + (
+            f", about every {duration(rounded(spacing, 2))}" if spacing else ""
+        )
     if analysis.endemic:
         return "the infection stays and settles at a steady level"
     if analysis.population == "growing":
@@ -54,7 +59,9 @@ def _fate(analysis: Analysis, result: Result | None) -> str:
 def _advice(study: Study, analysis: Analysis) -> str:
     name, needed = study.model.roles.vaccination, analysis.critical_vaccination
     if name is None:
-        return f"Each case leads to {'more' if analysis.R0 > 1 else 'no more'} than one other while the infection is rare."
+        return (
+            f"Each case leads to {'more' if analysis.R0 > 1 else 'no more'} than one other while the infection is rare."
+        )
     if analysis.population != "open":
         return "With no natural turnover, ℜ₀ depends on who is vaccinated at the start, not on the vaccination rate."
     if needed is None:
@@ -63,9 +70,27 @@ def _advice(study: Study, analysis: Analysis) -> str:
         return "It would die out with no vaccination at all." if analysis.R0 <= 1 else "Here vaccination raises ℜ₀."
     rate, now = percent(rounded_up(needed)), percent(study.scenario.number(name))
     if needed > 0.5:
-        return f"Stopping it takes vaccinating people within {duration(1 / needed)} of becoming susceptible, on average."
+        return (
+            f"Stopping it takes vaccinating people within {duration(1 / needed)} of becoming susceptible, on average."
+        )
     effect = "would stop it" if analysis.R0 > 1 else "is enough"
-    return f"Vaccinating {rate} of susceptible people a day {effect}; the rate now is {now}."
+    return (
+        f"Vaccinating {rate} of susceptible people a day {effect}; "
+        f"the {'usual rate' if study.scenario.changes else 'rate now'} is {now}."
+    )
+
+
+def _with_lasting_changes(study: Study) -> str | None:
+    lasting = study.scenario.epochs()[-1][1]
+    if lasting == study.scenario.without_changes():
+        return None
+    try:
+        analysis = analyse(lasting)
+    except InputError:
+        return None
+    if analysis.population != "open":  # its ℜ0 would be that of day 0
+        return None
+    return f"With those that never end, ℜ₀ is {near_one(analysis.R0)} and {_fate(analysis, None)}."
 
 
 def _long_run(study: Study, analysis: Analysis) -> list[Figure]:
@@ -86,7 +111,11 @@ def _long_run(study: Study, analysis: Analysis) -> list[Figure]:
 def _this_run(study: Study, result: Result) -> list[Figure]:
     outcome, unit = result.outcome, study.unit
     span = f"{unit} in {duration(result.reached)}"
-    peak = Figure("Peak infectious", amount(outcome.peak * study.scale, unit), f"{unit}, on day {readable(round(outcome.peak_day, 1))}")
+    peak = Figure(
+        "Peak infectious",
+        amount(outcome.peak * study.scale, unit),
+        f"{unit}, on day {readable(round(outcome.peak_day, 1))}",
+    )
     if "disease_deaths" in result.columns:
         return [peak, Figure("Deaths", amount(outcome.deaths * study.scale, unit), span)]
     return [peak, Figure("Infections", amount(outcome.infections * study.scale, unit), span)]
@@ -96,19 +125,23 @@ def _trough(study: Study, result: Result) -> str | None:
     """The first spell with less than one infected person, if the curve rises again after it."""
     times = result.resolving_times(400)
     infected = study.scale * sum(result.at(times, name) for name in study.model.with_role("infected"))
-    enough = (infected >= 1).nonzero()[0]
+    enough = np.flatnonzero(infected >= 1)
     gaps = (enough[1:] - enough[:-1] > 1).nonzero()[0]
     if study.unit != "people" or not len(gaps):
         return None
     return (
         f"From day {times[enough[gaps[0]] + 1]:,.0f} fewer than one person is infected. In real life the infection "
-        "would probably end there; the next wave exists only in the equations."
+        "would probably end there; any later rise exists only in the equations."
     )
 
 
 def verdict(study: Study, analysis: Analysis, result: Result) -> Verdict:
     fate = _fate(analysis, result)
-    headline = f"Without the interventions, in the long run {fate}." if study.scenario.changes else f"{fate[0].upper()}{fate[1:]}."
+    headline = (
+        f"Without the interventions, in the long run {fate}."
+        if study.scenario.changes
+        else f"{fate[0].upper()}{fate[1:]}."
+    )
     cautions = [result.warning, _trough(study, result)]
     if not any(study.scenario.initial[name] for name in study.model.with_role("infected")) and not result.outcome.peak:
         cautions.append("Nobody is infected at the start, so this run has no outbreak.")
@@ -119,7 +152,7 @@ def verdict(study: Study, analysis: Analysis, result: Result) -> Verdict:
     return Verdict(
         analysis.regime,
         headline,
-        _advice(study, analysis),
+        " ".join(filter(None, (_with_lasting_changes(study), _advice(study, analysis)))),
         _long_run(study, analysis),
         _this_run(study, result),
         [caution for caution in cautions if caution],

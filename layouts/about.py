@@ -38,7 +38,10 @@ def _arrow(start: tuple[float, float], end: tuple[float, float], words: str) -> 
         lane = y0 + (8 if abs(x1 - x0) > _GAP else -4)
         path, x, y = f"M{x0 + side * way} {lane}H{x1 - 30 * way * (way < 0)}V{y1 + half}", x1 - 60 * way, lane - 5
     stroke = f'fill="none" stroke="{MUTED}" marker-end="url(#tip)"'
-    return f'<path d="{path}" {stroke}/><text x="{x}" y="{y}" text-anchor="{anchor}" font-size="10.5" fill="{MUTED}">{words}</text>'
+    return (
+        f'<path d="{path}" {stroke}/><text x="{x}" y="{y}" text-anchor="{anchor}" font-size="10.5" '
+        f'fill="{MUTED}">{words}</text>'
+    )
 
 
 def flow_diagram(model: Model) -> html.Img:
@@ -47,31 +50,54 @@ def flow_diagram(model: Model) -> html.Img:
     for name, label, _, _ in model.compartments:
         x, y = places[name]
         parts.append(
-            f'<rect x="{x - _WIDTH / 2}" y="{y - _HEIGHT / 2}" width="{_WIDTH}" height="{_HEIGHT}" rx="6" stroke-width="2" '
+            f'<rect x="{x - _WIDTH / 2}" y="{y - _HEIGHT / 2}" width="{_WIDTH}" height="{_HEIGHT}" rx="6" '
+            'stroke-width="2" '
             f'fill="{COLOURS[name]}" fill-opacity="0.12" stroke="{COLOURS[name]}"/>'
             f'<text x="{x}" y="{y + 4}" text-anchor="middle" font-size="12" fill="{INK}">{label} {name}</text>'
         )
-    width, height = (max(side) + margin for side, margin in zip(zip(*places.values(), strict=True), (50, 22), strict=True))
-    tip = f'<marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" orient="auto"><path d="M0 0L8 4L0 8z" fill="{MUTED}"/></marker>'
-    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width * 1.1}" font-family="sans-serif">{tip}{"".join(parts)}</svg>'
+    width, height = (
+        max(side) + margin for side, margin in zip(zip(*places.values(), strict=True), (50, 22), strict=True)
+    )
+    tip = (
+        '<marker id="tip" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" '
+        f'orient="auto"><path d="M0 0L8 4L0 8z" fill="{MUTED}"/></marker>'
+    )
+    svg = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width * 1.1}" '
+        f'font-family="sans-serif">{tip}{"".join(parts)}</svg>'
+    )
     labels = {compartment.name: compartment.label for compartment in model.compartments}
-    flows = "; ".join(f"{labels[source]} to {labels[target].lower()}: {words}" for source, target, words in model.about.arrows)
+    flows = "; ".join(
+        f"{labels[source]} to {labels[target].lower()}: {words}" for source, target, words in model.about.arrows
+    )
     return html.Img(src=f"data:image/svg+xml,{quote(svg)}", alt=f"Flow diagram. {flows}.", className="diagram")
 
 
 def about(scenario: Scenario) -> Children:
     model = scenario.declaration
-    preset, original = model.presets[scenario.preset], Scenario.from_dict({"model": model.key, "preset": scenario.preset})
+    preset, original = (
+        model.presets[scenario.preset],
+        Scenario.from_dict({"model": model.key, "preset": scenario.preset}),
+    )
     values = [(p.title, f"{value_in_words(original.parameters[p.name])} ({p.unit})") for p in model.parameters]
     listing = table(("Parameter", "Preset's value"), values)
     if preset.sources is not None:
-        sourced = ((*cells, preset.sources.get(p.name, "assumed")) for cells, p in zip(values, model.parameters, strict=True))
+        sourced = (
+            (*cells, preset.sources.get(p.name, "assumed")) for cells, p in zip(values, model.parameters, strict=True)
+        )
         listing = table(("Parameter", "Preset's value", "Source"), sourced)
     key = caption("ψ(a) is the share of a class that is still in it at age a. A raised 0 marks the disease-free state.")
     return [
         heading(f"About this model: {model.title}"),
-        html.Div([html.Div([html.P(model.about.summary), bullets(model.about.assumptions)]), flow_diagram(model)], className="pair"),
-        folded("Equations", [html.Div([html.P(line) for line in model.about.equations], className="equations"), key], "equations"),
+        html.Div(
+            [html.Div([html.P(model.about.summary), bullets(model.about.assumptions)]), flow_diagram(model)],
+            className="pair",
+        ),
+        folded(
+            "Equations",
+            [html.Div([html.P(line) for line in model.about.equations], className="equations"), key],
+            "equations",
+        ),
         folded("The preset's values and their sources", [html.P(f"{preset.title}. {preset.note}"), listing], "sources"),
         caption(f"Source: {model.about.citation}"),
     ]

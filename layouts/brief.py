@@ -12,10 +12,14 @@ from epimodels.study import Study
 
 from .charts import series
 from .elements import Children, bullets, caption, chart, command, heading, row, view_link
+from .plan import differences
 
 _MOST_LISTED = 4  # so that the brief keeps to two pages
 _LIMITS = (
-    "This is a teaching and planning model, not a forecast. Trust the direction and rough size of a difference, not its digits.",
+    (
+        "This is a teaching and planning model, not a forecast. "
+        "Trust the direction and rough size of a difference, not its digits."
+    ),
     "It has no chance events, seasons, variants or changes in behaviour beyond the interventions listed.",
 )
 
@@ -23,7 +27,11 @@ _LIMITS = (
 def title(study: Study, subject: str | None) -> Children:
     note = [html.P(study.note, className="note")] if study.note else []
     scope = [caption(f"The verdict and the assumptions are those of “{subject}”.")] if subject else []
-    actions = row(view_link("Open in the explorer", "plan" if study.pins else "explore", "button"), command("Print", "print"), kind="unprinted")
+    actions = row(
+        view_link("Open in the explorer", "plan" if study.pins else "explore", "button"),
+        command("Print", "print"),
+        kind="unprinted",
+    )
     return [html.H2(study.title or "Epidemic brief", className="title"), *note, actions, *scope]
 
 
@@ -32,28 +40,44 @@ def totals(study: Study, runs: Sequence[tuple[str, Result]]) -> Children:
     return [chart("totals", "Infections so far", figure, "All infections since day 0, counting reinfections.", "short")]
 
 
-def _shortened(items: Sequence[str]) -> list[str]:
-    kept = [item if len(item) < 330 else f"{item[:328]}…" for item in items[:_MOST_LISTED]]
-    return kept + [f"And {len(items) - len(kept)} more, listed in the explorer."] * (len(items) > len(kept))
+def _cut(words: str, longest: int) -> str:
+    return words if len(words) <= longest else f"{words[: longest - 1]}…"
 
 
-def notes(study: Study, names: Sequence[str], differing: Mapping[str, Sequence[str]], generation_time: float | None) -> Children:
-    scenario, model = study.scenario, study.model
+def _left_out(count: int) -> list[str]:
+    return [f"And {count - _MOST_LISTED} more, listed in the explorer."] * (count > _MOST_LISTED)
+
+
+def notes(
+    study: Study, names: Sequence[str], differing: Mapping[str, Sequence[str]], generation_time: float | None
+) -> Children:
+    scenario, model, preset = study.scenario, study.model, study.model.presets[study.scenario.preset]
     values = [
-        f"{model.by_name[name].label.lower()}: {in_words(scenario, name, scenario.number(name), study.scale, study.unit)}"
+        (
+            f"{model.by_name[name].label.lower()}: "
+            f"{in_words(scenario, name, scenario.number(name), study.scale, study.unit)}"
+        )
         for name in model.headline
         if model.by_name[name].kind == "number"
     ]
     infected = study.scale * sum(scenario.initial[name] for name in model.with_role("infected"))
-    start = f"The run starts with {readable(study.scale * scenario.population)} {study.unit}, {readable(infected)} of them infected, and lasts {duration(scenario.t_end)}."
-    timing = f" One infection leads to the next after {duration(generation_time)} on average." if generation_time else ""
-    assumed = [start + timing, f"{'; '.join(values).capitalize()}.", *_shortened([f"{describe(scenario, change)}." for change in scenario.changes])]
-    short = [name if len(name) < 32 else f"{name[:30]}…" for name in names]
-    contrasts = [f"{setting}. {'; '.join(f'{name}: {value}' for name, value in zip(short, column, strict=True))}." for setting, column in differing.items()]
+    start = (
+        f"The run starts with {readable(study.scale * scenario.population)} {study.unit}, "
+        f"{readable(infected)} of them infected, and lasts {duration(scenario.t_end)}."
+    )
+    timing = (
+        f" One infection leads to the next after {duration(generation_time)} on average." if generation_time else ""
+    )
+    changes = [_cut(f"{describe(scenario, change)}.", 110) for change in scenario.changes[:_MOST_LISTED]]
+    assumed = [start + timing, f"{'; '.join(values).capitalize()}.", *changes, *_left_out(len(scenario.changes))]
+    listed = {
+        setting: [_cut(value, 110) for value in column] for setting, column in list(differing.items())[-_MOST_LISTED:]
+    }
+    contrasts = [differences([_cut(name, 45) for name in names], listed), *map(caption, _left_out(len(differing)))]
     return [
-        *([heading("How the scenarios differ"), bullets(_shortened(contrasts))] if contrasts else []),
+        *([heading("How the scenarios differ"), *contrasts] if differing else []),
         heading("Assumptions"),
-        bullets([*assumed, f"Starting values: {model.presets[scenario.preset].note}"]),
+        bullets([*assumed, f"Based on the preset “{preset.title}”. {preset.note}"]),
         heading("Limits of the model"),
         bullets([*_LIMITS, " ".join(model.about.assumptions)]),
         caption(f"Model: {model.title}. {model.about.citation}"),

@@ -32,14 +32,18 @@ def error_for(field: str) -> html.P:
 
 
 def _input(field: str, tag: str = "input", options: Any = None, **named: object) -> Field:
-    return Field(element_id(field), tag, options, data_field=field, aria_describedby=element_id(field, "error"), **named)
+    return Field(
+        element_id(field), tag, options, data_field=field, aria_describedby=element_id(field, "error"), **named
+    )
 
 
 def _labelled(field: str, label: str, *parts: Any, kind: str = "") -> html.Div:
-    return html.Div([html.Label(label, htmlFor=element_id(field)), *parts, error_for(field)], className=f"labelled {kind}".strip())
+    return html.Div(
+        [html.Label(label, htmlFor=element_id(field)), *parts, error_for(field)], className=f"labelled {kind}".strip()
+    )
 
 
-def _number(field: str, **named: object) -> Field:
+def _number(field: str, **named: Any) -> Field:
     return _input(field, type="text", className="number", autoComplete="off", spellCheck=False, maxLength=200, **named)
 
 
@@ -52,7 +56,16 @@ def slider(field: str, label: str, unit: str, hint: str, span: tuple[float, floa
             html.Label(label, htmlFor=ids["slider"]),
             _number(field, aria_label=f"{label}, exact value"),
             html.Span(unit, className="unit"),
-            Field(ids["slider"], "input", None, type="range", data_field=field, data_unit=unit, aria_describedby=ids["hint"], **scale),
+            Field(
+                ids["slider"],
+                "input",
+                None,
+                type="range",
+                data_field=field,
+                data_unit=unit,
+                aria_describedby=ids["hint"],
+                **scale,
+            ),
             Field(ids["hint"], "span", className="hint", data_hint=field, data_usual=hint),
             error_for(field),
         ],
@@ -81,7 +94,9 @@ def switch(field: str, label: str) -> html.Label:
 
 
 def file_button(purpose: str, label: str, accept: str) -> html.Div:
-    picker = Field(element_id(purpose, "file"), "input", type="file", accept=accept, className="unseen", data_file=purpose)
+    picker = Field(
+        element_id(purpose, "file"), "input", type="file", accept=accept, className="unseen", data_file=purpose
+    )
     return html.Div(html.Label([picker, label], className="button"))
 
 

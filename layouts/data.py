@@ -31,7 +31,11 @@ def _source(purpose: str, *others: object) -> Children:
     paste = text_box(f"draft:{purpose}:text", "Paste cells here", limits.FILE_BYTES, lines=4)
     return [
         row(file_button(purpose, "Choose a file", _ACCEPTED), *others),
-        folded("Or paste from a spreadsheet", [paste, row(button("Read the pasted cells", f"paste:{purpose}"))], f"paste-{purpose}"),
+        folded(
+            "Or paste from a spreadsheet",
+            [paste, row(button("Read the pasted cells", f"paste:{purpose}"))],
+            f"paste-{purpose}",
+        ),
         error_for(f"file:{purpose}"),
     ]
 
@@ -55,7 +59,11 @@ def profile_head(study: Study) -> Children:
 def questions(study: Study, purpose: str, asked: Mapping[str, Sequence[str]], *, may_be_generation: bool) -> html.Div:
     """What the reader needs to be told, and what the numbers mean."""
     pickers = [
-        choice(f"draft:{purpose}:{name}", _QUESTIONS[name], {"": "Choose…"} | {option: option[:60] for option in options[:200]})
+        choice(
+            f"draft:{purpose}:{name}",
+            _QUESTIONS[name],
+            {"": "Choose…"} | {option: option[:60] for option in options[:200]},
+        )
         for name, options in asked.items()
     ]
     if purpose == "series":
@@ -70,16 +78,36 @@ def reading(purpose: str, series: Series, notes: Sequence[str]) -> Children:
     span = f"{'day' if purpose == 'series' else 'age'} {series.t[0]:g} to {series.t[-1]:g}"
     summary = f"Read {len(series.t):,} values from {span}, starting {first}."
     figure = ages.preview(series.column, "Day" if purpose == "series" else "Age (days)", series.t, series.values)
-    return [bullets([summary, *notes]), chart(f"preview-{purpose}", "The file as read", figure, "Check that this is what you meant.", "short")]
+    return [
+        bullets([summary, *notes]),
+        chart(f"preview-{purpose}", "The file as read", figure, "Check that this is what you meant.", "short"),
+    ]
 
 
-def preview(purpose: str, name: str, parts: Children, problem: str, asking: html.Div, action: html.Button | None) -> Children:
+def preview(
+    purpose: str, name: str, parts: Children, problem: str, asking: html.Div, action: html.Button | None
+) -> Children:
     buttons = row(*filter(None, [action, button("Discard", f"discard:{purpose}")]))
-    return [html.Div([html.H3(f"Preview of {name}"), html.Div(parts), html.Div(problem and caution(problem), role="status"), asking, buttons], className="preview")]
+    return [
+        html.Div(
+            [
+                html.H3(f"Preview of {name}"),
+                html.Div(parts),
+                html.Div(problem and caution(problem), role="status"),
+                asking,
+                buttons,
+            ],
+            className="preview",
+        )
+    ]
 
 
 def observed_head(study: Study) -> Children:
-    controls = row(choice("observed-kind", "The values are", KINDS), number_box("set:population", "Population", "model units"), button("Remove the data", "remove-observed"))
+    controls = row(
+        choice("observed-kind", "The values are", KINDS),
+        number_box("set:population", "Population", "model units"),
+        button("Remove the data", "remove-observed"),
+    )
     return [heading("The data over the model"), controls]
 
 
@@ -92,16 +120,40 @@ def observed(study: Study, data: Observed, curve: tuple[Array, Array], warning: 
 def fit_head(study: Study) -> Children:
     hint = caption("Choose the parameters to estimate, and bounds for each. The others keep their values.")
     start = [row(command("Fit", "run:fit", primary=True))] * bool(study.fitted)
-    return [heading("Fit"), hint, *range_rows(study, "fitted", study.fitted), row(range_adder(study, "fitted", "Estimate", study.fitted), *start, kind="apart")]
+    return [
+        heading("Fit"),
+        hint,
+        *range_rows(study, "fitted", study.fitted),
+        range_adder(study, "fitted", "Estimate", study.fitted),
+        *start,
+    ]
 
 
 def fitted(study: Study, data: Observed, fit: Fit, curve: tuple[Array, Array]) -> Children:
     titles, best = number_titles(study.model), {name: estimate.value for name, estimate in fit.estimates.items()}
-    rows = [(titles[name], f"{value:.5g}", f"{low:.4g} to {high:.4g}") for name, (value, low, high) in fit.estimates.items()]
-    summary = f"The fit has ℜ₀ = {near_one(analyse(fit.scenario).R0)}, and a residual sum of squares of {readable(fit.sum_of_squares, 6)}."
+    rows = [
+        (titles[name], f"{value:.5g}", f"{low:.4g} to {high:.4g}") for name, (value, low, high) in fit.estimates.items()
+    ]
+    everyone = f" ({near_one(fit.r0_all_susceptible)} if everyone were susceptible)" if fit.r0_all_susceptible else ""
+    summary = (
+        f"The fit has ℜ₀ = {near_one(analyse(fit.scenario).R0)}{everyone}. "
+        f"Its residual sum of squares is {readable(fit.sum_of_squares, 5)}."
+    )
     charts = [
-        chart("fitted", "The fitted model", planning.observed_and_model(data, study.unit, {"Fitted model": curve}), "The least-squares fit.", "short"),
-        chart("residuals", "Residuals", planning.residuals(data, fit.residuals), "A pattern means that the model misses something.", "short"),
+        chart(
+            "fitted",
+            "The fitted model",
+            planning.observed_and_model(data, study.unit, {"Fitted model": curve}),
+            "The least-squares fit.",
+            "short",
+        ),
+        chart(
+            "residuals",
+            "Residuals",
+            planning.residuals(data, fit.residuals),
+            "A pattern means that the model misses something.",
+            "short",
+        ),
     ]
     return [
         html.P(summary, className="finding"),

@@ -35,7 +35,13 @@ def row(*children: Any, kind: str = "") -> html.Div:
 
 
 def button(
-    label: str, edit: str, value: str | None = None, *, primary: bool = False, name: str | None = None, pressed: bool | None = None
+    label: str,
+    edit: str,
+    value: str | None = None,
+    *,
+    primary: bool = False,
+    name: str | None = None,
+    pressed: bool | None = None,
 ) -> html.Button:
     """A button that sends an edit; see callbacks/edits.py. `name` is read out where the label alone is unclear."""
     state = None if pressed is None else str(pressed).lower()
@@ -67,7 +73,10 @@ def bullets(items: Iterable[Any]) -> html.Ul:
 
 def stats(figures: Iterable[tuple[str, str, str]]) -> html.Dl:
     """Each is a label, a value, and its unit or meaning."""
-    items = [html.Div([html.Dt(label), html.Dd([html.Strong(value), " ", html.Small(detail)])]) for label, value, detail in figures]
+    items = [
+        html.Div([html.Dt(label), html.Dd([html.Strong(value), " ", html.Small(detail)])])
+        for label, value, detail in figures
+    ]
     return html.Dl(items, className="stats")
 
 
@@ -75,7 +84,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str = "") 
     """On a phone each row stacks, and its cells repeat their headings."""
 
     def line(cells: Sequence[Any]) -> html.Tr:
-        values = (html.Td(cell, **attributes(data_label=name)) for name, cell in zip(header[1:], cells[1:], strict=True))
+        values = (
+            html.Td(cell, **attributes(data_label=name)) for name, cell in zip(header[1:], cells[1:], strict=True)
+        )
         return html.Tr([html.Th(cells[0], scope="row"), *values])
 
     head = html.Thead(html.Tr([html.Th(name, scope="col") for name in header]))

@@ -25,7 +25,10 @@ _MEASURE_CAPTIONS = {
 def verdict(study: Study, found: Verdict) -> Children:
     numbers: Children = [stats([*found.long_run, *found.this_run])]
     if study.scenario.changes:
-        groups = (("Long run, without the interventions", found.long_run), ("This run, with the interventions", found.this_run))
+        groups = (
+            ("Long run, without the interventions", found.long_run),
+            ("This run, with the interventions", found.this_run),
+        )
         numbers = [html.Div([html.H3(title), stats(figures)]) for title, figures in groups]
     return [
         html.H2(found.headline, className=f"fate {found.regime}"),
@@ -68,7 +71,7 @@ def heat_head(compartment: Compartment, *, with_switch: bool) -> Children:
 
 def heat(study: Study, result: Result, compartment: Compartment, key: str) -> Children:
     figure = ages.heatmap(study, result, compartment)
-    words = "Darker means more. People move up as they age."
+    words = f"{compartment.label}: darker is more. Each group rises as it ages."
     if not result.at(result.resolving_times(50), compartment.name).any():
         return [caption(f"Nobody is {compartment.label.lower()} at any time in this run.")]
     if result.steps > ages.HEAT_TIMES / 2:
@@ -83,13 +86,20 @@ def ages_head(_: Study) -> Children:
 def age_profiles(study: Study, result: Result, day: float, key: str = "ages") -> Children:
     classes = study.model.age_classes
     words = f"A slice through the heatmap on day {readable(day, 4)}."
-    charts = [chart(f"{key}-{c.name}", f"{c.label} by age", ages.age_profile(study, result, c, day), words, "short") for c in classes]
+    charts = [
+        chart(f"{key}-{c.name}", f"{c.label} by age", ages.age_profile(study, result, c, day), words, "short")
+        for c in classes
+    ]
     return [html.Div(charts, className="columns")]
 
 
 def axis_pickers(study: Study, kind: str) -> html.Div:
     options = parameter_options(study.model)
-    return row(choice(f"axis:{kind}_x", "Across", options, "inline"), choice(f"axis:{kind}_y", "Up", options, "inline"), kind="halves")
+    return row(
+        choice(f"axis:{kind}_x", "Across", options, "inline"),
+        choice(f"axis:{kind}_y", "Up", options, "inline"),
+        kind="halves",
+    )
 
 
 def map_head(study: Study) -> Children:

@@ -18,44 +18,78 @@ from .charts import planning, series
 from .controls import choice, error_for, number_box, text_box
 from .elements import Children, button, caption, caution, chart, heading, row, table, view_link
 
-_OUTCOMES = {"peak": "Peak infectious", "peak_day": "Peak day", "infections": "Infections", "deaths": "Deaths", "vaccinations": "Vaccinations"}
+_OUTCOMES = {
+    "peak": "Peak infectious",
+    "peak_day": "Peak day",
+    "infections": "Infections",
+    "deaths": "Deaths",
+    "vaccinations": "Vaccinations",
+}
 
 
 def _intervention(study: Study, index: int) -> html.Fieldset:
     scenario, field = study.scenario, f"change:{index}"
     change = scenario.changes[index]
     known, title = classify(scenario, change), title_of(scenario, change)
-    size = number_box(f"{field}:amount", f"{KINDS[known[0]].amount} (%)") if known else caption(describe(scenario, change))
+    size = (
+        number_box(f"{field}:amount", f"{KINDS[known[0]].amount} (%)") if known else caption(describe(scenario, change))
+    )
     boxes = number_box(f"{field}:from", "Start day"), number_box(f"{field}:until", "End day", "no end"), size
-    return html.Fieldset([html.Legend(title), row(*boxes, button("Remove", f"remove-change:{index}", name=f"Remove {title.lower()} {index + 1}"))])
+    return html.Fieldset(
+        [
+            html.Legend(title),
+            row(*boxes, button("Remove", f"remove-change:{index}", name=f"Remove {title.lower()} {index + 1}")),
+        ]
+    )
 
 
 def interventions(study: Study) -> Children:
-    adders = (button(f"+ {KINDS[kind].title}", f"add-change:{kind}", name=f"Add a {KINDS[kind].title.lower()}") for kind in targets(study.scenario))
-    rows = [_intervention(study, index) for index in range(len(study.scenario.changes))]
-    return [heading("Interventions"), *(rows or [caption("Add a measure that starts and ends on days you choose.")]), row(*adders)]
+    adders = (
+        button(f"+ {KINDS[kind].title}", f"add-change:{kind}", name=f"Add a {KINDS[kind].title.lower()}")
+        for kind in targets(study.scenario)
+    )
+    rows: Children = [_intervention(study, index) for index in range(len(study.scenario.changes))]
+    return [
+        heading("Interventions"),
+        *(rows or [caption("Add a measure that starts and ends on days you choose.")]),
+        row(*adders),
+    ]
 
 
 def comparison_head(study: Study) -> Children:
-    pins = [
+    pins: Children = [
         row(
-            text_box(f"pin-name:{index}", f"Name of scenario {index + 1}{' (the baseline)' * (index == 0)}", limits.NAME_LENGTH),
+            text_box(
+                f"pin-name:{index}",
+                f"Name of scenario {index + 1}{' (the baseline)' * (index == 0)}",
+                limits.NAME_LENGTH,
+            ),
             button("Load", f"load-pin:{index}", name=f"Load scenario {index + 1}"),
-            *[button("Make baseline", f"baseline:{index}", name=f"Make baseline of scenario {index + 1}")] * (index > 0),
+            *[button("Make baseline", f"baseline:{index}", name=f"Make baseline of scenario {index + 1}")]
+            * (index > 0),
             button("Remove", f"unpin:{index}", name=f"Remove scenario {index + 1}"),
         )
         for index in range(len(study.pins))
     ]
     no_vaccine = [button("Compare with no vaccination", "pin:unvaccinated")] * bool(study.model.roles.vaccination)
     hint = caption(f"Pin this scenario, then change it to see the difference. You can pin up to {limits.PINS}.")
-    return [heading("Compare scenarios"), *(pins or [hint]), row(button("Pin this scenario", "pin:current", primary=True), *no_vaccine), error_for("pin")]
+    return [
+        heading("Compare scenarios"),
+        *(pins or [hint]),
+        row(button("Pin this scenario", "pin:current", primary=True), *no_vaccine),
+        error_for("pin"),
+    ]
 
 
 def _cell(study: Study, compared: Compared, key: str, *, baseline: bool) -> Children:
     def shown(value: float) -> str:
         return readable(round(value, 1)) if key == "peak_day" else amount(value, study.unit)
 
-    value, difference, relative = getattr(compared.outcome, key), getattr(compared.difference, key), compared.relative[key]
+    value, difference, relative = (
+        getattr(compared.outcome, key),
+        getattr(compared.difference, key),
+        compared.relative[key],
+    )
     if baseline:
         return [shown(value)]
     sign = "+" if difference > 0 else "−"
@@ -64,34 +98,72 @@ def _cell(study: Study, compared: Compared, key: str, *, baseline: bool) -> Chil
     return [shown(value), " ", html.Small("same" if shown(abs(difference)) in ("0", "under 1") else words)]
 
 
+def _counted(study: Study, value: float, things: str) -> str:
+    count = amount(abs(value), study.unit)
+    return f"{count} {things.removesuffix('s') if count in ('1', 'under 1') else things}"
+
+
+def _contrast(study: Study, rows: Sequence[Compared]) -> html.P:
+    """The last row against the baseline, in a sentence."""
+    changes = {key: getattr(rows[-1].difference, key) for key in ("infections", "deaths")}
+    words = [
+        f"{'adds' if change > 0 else 'averts'} {_counted(study, change, key)}"
+        for key, change in changes.items()
+        if change
+    ]
+    return html.P(
+        f"Against “{rows[0].name}”, “{rows[-1].name}” {' and '.join(words) or 'changes no total'}.", className="finding"
+    )
+
+
 def outcomes(study: Study, rows: Sequence[Compared], horizons: set[float]) -> Children:
-    keys = [key for key in _OUTCOMES if key not in ("deaths", "vaccinations") or any(getattr(r.outcome, key) for r in rows)]
+    keys = [
+        key for key in _OUTCOMES if key not in ("deaths", "vaccinations") or any(getattr(r.outcome, key) for r in rows)
+    ]
     header = ["Scenario", *(_OUTCOMES[key] for key in keys)]
-    lines: list[Children] = [[r.name, *(_cell(study, r, key, baseline=n == 0) for key in keys)] for n, r in enumerate(rows)]
+    lines: list[Children] = [
+        [r.name, *(_cell(study, r, key, baseline=n == 0) for key in keys)] for n, r in enumerate(rows)
+    ]
     if any(r.vaccinations_per_infection_averted for r in rows):
         header.append("Vaccinations per infection averted")
         for cells, compared in zip(lines, rows, strict=True):
             cells.append(readable(ratio) if (ratio := compared.vaccinations_per_infection_averted) else "–")
-    words = f"Counts are {study.unit}, up to day {readable(max(horizons), 5)}."
-    words += " Small figures are differences from the first row." * (len(rows) > 1)
-    uneven = [caution("These scenarios have different horizons, so their totals cover different spans of time.")] * (len(horizons) > 1)
-    return [table(header, lines, "outcomes"), caption(words), *uneven]
+    words = (
+        f"Small figures are differences from the first row. Counts are {study.unit}, "
+        f"up to day {readable(max(horizons), 4)}."
+    )
+    uneven = [caution("These scenarios have different horizons, so their totals cover different spans of time.")] * (
+        len(horizons) > 1
+    )
+    return [_contrast(study, rows), table(header, lines, "outcomes"), caption(words), *uneven]
 
 
 def overlaid(study: Study, runs: Sequence[tuple[str, Result]], key: str, height: str = "medium") -> html.Figure:
     figure = series.overlay(study, runs, "I", "Infectious")
-    return chart(key, "Infectious people in each scenario", figure, "How many are infectious on each day. Lower is better.", height)
+    return chart(
+        key,
+        "Infectious people in each scenario",
+        figure,
+        "How many are infectious on each day. Lower is better.",
+        height,
+    )
 
 
 def differences(names: Sequence[str], differing: Mapping[str, Sequence[str]]) -> html.Table:
     return table(["What differs", *names], ([setting, *values] for setting, values in differing.items()), "differences")
 
 
-def comparison(study: Study, rows: Sequence[Compared], runs: Sequence[tuple[str, Result]], differing: Mapping[str, Sequence[str]]) -> Children:
+def comparison(
+    study: Study, rows: Sequence[Compared], runs: Sequence[tuple[str, Result]], differing: Mapping[str, Sequence[str]]
+) -> Children:
     if len(rows) < 2:
         return [caption("Pinned. Now move a slider or edit an intervention, and both scenarios appear here.")]
     listed = [differences([name for name, _ in runs], differing)] if differing else []
-    return [*outcomes(study, rows, {result.reached for _, result in runs}), overlaid(study, runs, "comparison"), *listed]
+    return [
+        *outcomes(study, rows, {result.reached for _, result in runs}),
+        overlaid(study, runs, "comparison"),
+        *listed,
+    ]
 
 
 def delay_head(study: Study) -> Children:
@@ -108,26 +180,48 @@ def cost_of_delay(study: Study, start: float, days: Sequence[float], found: Sequ
         return [caption("Nobody is infected in this run, so a delay costs nothing.")]
     curves = {key: study.scale * np.array([getattr(outcome, key) for outcome in found]) for key in keys}
     added = {key: float(np.diff(np.interp([start, start + LATER], days, curve))[0]) for key, curve in curves.items()}
-    effects = [f"{'adds' if added[key] >= 0 else 'averts'} {amount(abs(added[key]), study.unit)} {key}" for key in keys if key != "peak"]
+    effects = [
+        f"{'adds' if added[key] >= 0 else 'averts'} {_counted(study, added[key], key)}" for key in keys if key != "peak"
+    ]
     peak = amount(abs(added["peak"]), study.unit)
     moved = "stays the same" if peak in ("0", "under 1") else f"{'rises' if added['peak'] > 0 else 'falls'} by {peak}"
-    sentence = f"Starting {LATER:g} days later {' and '.join(effects) or 'changes no total'} by day {readable(study.scenario.t_end, 5)}. The peak {moved}."
+    sentence = (
+        f"Starting {LATER:g} days later {' and '.join(effects) or 'changes no total'} by day "
+        f"{readable(study.scenario.t_end, 4)}. The peak {moved}."
+    )
     unit = study.unit.removeprefix("population ")
     charts = [
-        chart(f"delay-{key}", f"{_OUTCOMES[key]} by start day", planning.against_start(_OUTCOMES[key], unit, days, curve, start), "The dot is the plan.", "short")
+        chart(
+            f"delay-{key}",
+            f"{_OUTCOMES[key]} by start day",
+            planning.against_start(_OUTCOMES[key], unit, days, curve, start),
+            "The dot is the plan.",
+            "short",
+        )
         for key, curve in curves.items()
     ]
-    note = "The intervention keeps its length as it moves. Where waves recur, a later start can come out ahead by meeting a later wave."
+    note = (
+        "The intervention keeps its length as it moves. Where waves recur, "
+        "a later start can come out ahead by meeting a later wave."
+    )
     return [html.P(sentence, className="finding"), html.Div(charts, className="columns"), caption(note)]
 
 
 def levers_head(_: Study) -> Children:
-    return [heading("What would it take?"), caption("The value of each lever, moved alone, at which ℜ₀ is just below 1 and the infection dies out.")]
+    return [
+        heading("What would it take?"),
+        caption("The value of each lever, moved alone, at which ℜ₀ is just below 1 and the infection dies out."),
+    ]
 
 
 def levers(found: Sequence[Lever]) -> Children:
     rows = [
-        (lever.title, lever.now, lever.needed or "no value brings ℜ₀ to 1", button("Apply", f"lever:{lever.key}", name=f"Apply {lever.title}") if lever.numbers else "")
+        (
+            lever.title,
+            lever.now,
+            lever.needed or "no value brings ℜ₀ to 1",
+            button("Apply", f"lever:{lever.key}", name=f"Apply {lever.title}") if lever.numbers else "",
+        )
         for lever in found
     ]
     target = row(number_box("r0", "Or scale transmission to a target ℜ₀"), kind="inline")
@@ -135,7 +229,10 @@ def levers(found: Sequence[Lever]) -> Children:
 
 
 def brief_editor(_: Study) -> Children:
-    boxes = [text_box("set:title", "Title", limits.NAME_LENGTH), text_box("set:note", "Note to the reader", limits.NOTE_LENGTH, lines=3)]
+    boxes = [
+        text_box("set:title", "Title", limits.NAME_LENGTH),
+        text_box("set:note", "Note to the reader", limits.NOTE_LENGTH, lines=3),
+    ]
     return [
         heading("Write a brief"),
         caption("A read-only page with your words, the verdict and the comparison, to send as a link or to print."),

@@ -25,7 +25,7 @@ _REGIONS = {
     "side": "controls profile more",
     "rest": "heat-0 map heat-1 measure ages about comparison delay levers brief-editor "
     "ranges brief-table brief-chart brief-totals ensemble tornado brief-notes "
-    "regimes roots hopf bifurcation phase lyapunov vaccination "
+    "regimes roots hopf bifurcation phase vaccination lyapunov "
     "series-file observed fit profile-file paper",
 }
 
@@ -44,7 +44,11 @@ def _panel(name: str) -> html.Div:
         command("Run", f"run:{name}", primary=True),
     ]
     live = attributes(role="status", aria_live="polite", aria_atomic="false") if name == "verdict" else {}
-    parts = [html.Div(id=f"{name}-head"), html.Div(progress, className="progress"), html.Div(id=f"{name}-body", className="body", **live)]
+    parts = [
+        html.Div(id=f"{name}-head"),
+        html.Div(progress, className="progress"),
+        html.Div(id=f"{name}-body", className="body", **live),
+    ]
     return html.Div(parts, id=name, className="panel", tabIndex=-1)
 
 
@@ -60,7 +64,10 @@ def _header() -> html.Header:
             html.Div([html.H1(TITLE), html.P(DISCLAIMER)], className="brand"),
             html.Nav([view_link(label, view) for view, label in _VIEWS.items()], **attributes(aria_label="Views")),
             html.Div(
-                [html.Details([html.Summary("File"), html.Div(files)], className="menu"), command("Copy link", "copy", primary=True)],
+                [
+                    html.Details([html.Summary("File"), html.Div(files)], className="menu"),
+                    command("Copy link", "copy", primary=True),
+                ],
                 className="actions",
             ),
         ]
@@ -68,9 +75,14 @@ def _header() -> html.Header:
 
 
 def page() -> html.Div:
-    lead, side, rest = (html.Div([_panel(name) for name in names.split()], id=region) for region, names in _REGIONS.items())
+    lead, side, rest = (
+        html.Div([_panel(name) for name in names.split()], id=region) for region, names in _REGIONS.items()
+    )
     notice = [error_for("page"), command("Dismiss", "dismiss")]
-    dialog = [html.Div([html.H2(id="dialog-title"), command("Close", "close")], className="heading"), html.Div(id="dialog-body", tabIndex=0)]
+    dialog = [
+        html.Div([html.H2(id="dialog-title"), command("Close", "close")], className="heading"),
+        html.Div(id="dialog-body", tabIndex=0),
+    ]
     return html.Div(
         [
             _header(),

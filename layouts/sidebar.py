@@ -57,16 +57,25 @@ def _part(parameter: Parameter, part: Part) -> html.Div:
     if part.is_age:
         listed = "." in part.key
         return slider(field, part.label, "days", "", (0, 30) if listed else (0.2, 30), zero=listed)
-    unit, span = {"shape": ("", (0.1, 1000)), "rate": ("per day", (0.01, 10))}.get(part.key, (parameter.unit, parameter.slider))
+    unit, span = {"shape": ("", (0.1, 1000)), "rate": ("per day", (0.01, 10))}.get(
+        part.key, (parameter.unit, parameter.slider)
+    )
     return slider(field, part.label, unit, "", span)
 
 
 def _parts(parameter: Parameter, profile: Any) -> Children:
     controls: Children = [_part(parameter, part) for part in parts_of(profile)]
     if isinstance(profile, Steps | Table) and not controls:
-        return [caption(f"It has {len(profile.values)} values. Scale them with the slider, or load others under Your data.")]
+        return [
+            caption(f"It has {len(profile.values)} values. Scale them with the slider, or load others under Your data.")
+        ]
     if isinstance(profile, Steps):
-        controls.append(row(button("Add a step", f"steps:{parameter.name}:more"), button("Remove a step", f"steps:{parameter.name}:fewer")))
+        controls.append(
+            row(
+                button("Add a step", f"steps:{parameter.name}:more"),
+                button("Remove a step", f"steps:{parameter.name}:fewer"),
+            )
+        )
     return controls
 
 
@@ -78,7 +87,11 @@ def controls(scenario: Scenario) -> Children:
     return [
         html.H2("Scenario", className="unseen"),
         choice("model", "Model", {**main, "Earlier models that these build on": minor}, "inline"),
-        row(choice("preset", "Preset", presets, "inline"), button("Reset", "reset", name="Reset to the preset"), kind="preset"),
+        row(
+            choice("preset", "Preset", presets, "inline"),
+            button("Reset", "reset", name="Reset to the preset"),
+            kind="preset",
+        ),
         *(_level(scenario, model.by_name[name]) for name in model.headline),
         *([_shape(profile)] if profile else []),
     ]
@@ -94,11 +107,25 @@ def more(scenario: Scenario) -> Children:
         if parameter.name not in model.headline:
             others.append(_level(scenario, parameter))
             if parameter.kind != "number":
-                others.append(html.Div([_shape(parameter), *_parts(parameter, scenario.parameters[parameter.name])], className="nested"))
+                others.append(
+                    html.Div(
+                        [_shape(parameter), *_parts(parameter, scenario.parameters[parameter.name])], className="nested"
+                    )
+                )
     size = rounded(sum(model.presets[scenario.preset].initial.values()), 1)
     start = [
-        slider(f"initial:{c.name}", f"{c.label} at the start", "bacteria" if c.role == "environment" else "population", "", (size * 1e-6, 2 * size))
+        slider(
+            f"initial:{c.name}",
+            f"{c.label} at the start",
+            "bacteria" if c.role == "environment" else "population",
+            "",
+            (size * 1e-6, 2 * size),
+        )
         for c in model.compartments
     ]
     horizon = slider("t_end", "Horizon", "days", "How long the run lasts.", (10, 10_000), zero=False)
-    return [*folds, folded("Other parameters", others, "parameters"), folded("Horizon and initial state", [horizon, *start], "start")]
+    return [
+        *folds,
+        folded("Other parameters", others, "parameters"),
+        folded("Horizon and initial state", [horizon, *start], "start"),
+    ]

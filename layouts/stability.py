@@ -29,8 +29,18 @@ def regimes_head(study: Study) -> Children:
 def regimes(study: Study, x: Axis, y: Axis, found: Regimes, r0: Array) -> Children:
     figure = maps.regime_map(study.scenario, x, y, found, r0)
     doubtful = int((~found.certain).sum())
-    doubt = [caution(f"The count of unstable roots could not be confirmed at {doubtful:,} of {found.certain.size:,} points.")]
-    return [chart("regimes", "Map of regimes", figure, "The long run at each pair of values. Click to move the scenario there."), *doubt * bool(doubtful)]
+    doubt = [
+        caution(f"The count of unstable roots could not be confirmed at {doubtful:,} of {found.certain.size:,} points.")
+    ]
+    return [
+        chart(
+            "regimes",
+            "Map of regimes",
+            figure,
+            "The long run at each pair of values. Click to move the scenario there.",
+        ),
+        *doubt * bool(doubtful),
+    ]
 
 
 def roots(analysis: Analysis, spectrum: Spectrum) -> Children:
@@ -46,17 +56,25 @@ def roots(analysis: Analysis, spectrum: Spectrum) -> Children:
 def hopf_head(study: Study) -> Children:
     options = parameter_options(study.model)
     pickers = choice("vary", "Vary", options), choice("set:vary_with", "Together with", {"": "Nothing else", **options})
-    return [heading("Where waves begin and end"), row(*pickers, number_box("set:vary_from", "From", "auto"), number_box("set:vary_to", "To", "auto"))]
+    return [
+        heading("Where waves begin and end"),
+        row(*pickers, number_box("set:vary_from", "From", "auto"), number_box("set:vary_to", "To", "auto")),
+    ]
 
 
 def hopf(study: Study, scan: Scan) -> Children:
     parameter = study.model.by_name[study.varied[0]]
     symbols = " = ".join(study.model.by_name[name].symbol for name in study.varied)
     found = [
-        f"Waves {'begin' if point.becomes == 'unstable' else 'end'} at {symbols} = {point.value:.6g} {parameter.unit}, with a period of {duration(point.period)}."
+        (
+            f"Waves {'begin' if point.becomes == 'unstable' else 'end'} at {symbols} = {point.value:.6g} "
+            f"{parameter.unit}, with a period of {duration(point.period)}."
+        )
         for point in scan.points
     ]
-    none = html.P(f"No Hopf point for {symbols} from {scan.values[0]:g} to {scan.values[-1]:g}: stability does not switch there.")
+    none = html.P(
+        f"No Hopf point for {symbols} from {scan.values[0]:g} to {scan.values[-1]:g}: stability does not switch there."
+    )
     doubt = [caution("The count of unstable roots could not be confirmed everywhere, so a switch may be missing.")]
     return [bullets(found) if found else none, *doubt * (not scan.regimes.certain.all())]
 
@@ -76,18 +94,35 @@ def phase(study: Study, result: Result, analysis: Analysis) -> Children:
 def lyapunov(functional: Functional | str) -> Children:
     if isinstance(functional, str):
         return [caption(functional)]
-    words = f"A distance from the steady state that never rises, which proves that every run ends there ({functional.source})."
+    words = (
+        "A distance from the steady state that never rises, "
+        f"which proves that every run ends there ({functional.source})."
+    )
     return [chart("lyapunov", "Lyapunov functional", stability.lyapunov(functional), words)]
 
 
 def vaccination(study: Study, name: str, curve: VaccinationCurve) -> Children:
     def needed(rate: float | None) -> str:
-        return "no rate is enough" if rate is None else f"the critical rate is {readable(rate, 4)} per day" if rate else "none is needed"
+        return (
+            "no rate is enough"
+            if rate is None
+            else f"the critical rate is {readable(rate, 4)} per day"
+            if rate
+            else "none is needed"
+        )
 
-    words = f"Vaccination takes ℜ₀ from {near_one(curve.unvaccinated)} towards a floor of {near_one(curve.floor)}; {needed(curve.critical)}."
-    words += f" Ignoring infections of vaccinees would give {near_one(curve.now_without_leak)} in place of {near_one(curve.now)}"
+    words = (
+        f"Vaccination takes ℜ₀ from {near_one(curve.unvaccinated)} towards a floor of {near_one(curve.floor)}; "
+        f"{needed(curve.critical)}."
+    )
+    words += (
+        f" Ignoring infections of vaccinees would give {near_one(curve.now_without_leak)} in place of "
+        f"{near_one(curve.now)}"
+    )
     if (true_cut := curve.unvaccinated - curve.now) > 1e-9:
-        words += f", which overstates the vaccine's effect by {percent((curve.now - curve.now_without_leak) / true_cut)}"
+        words += (
+            f", which overstates the vaccine's effect by {percent((curve.now - curve.now_without_leak) / true_cut)}"
+        )
     if curve.critical_without_leak:
         words += f", and suggest that {readable(curve.critical_without_leak, 4)} per day is enough"
     figure = stability.vaccination(study.model.by_name[name], study.scenario.number(name), curve)

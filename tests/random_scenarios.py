@@ -8,7 +8,9 @@ from epimodels.models import MODELS
 
 def random_profile(rng, level, hazard):
     mean = rng.uniform(1, 10)
-    kind = rng.choice(["constant", "steps", "table", "logistic", *([] if hazard else ["gamma", "weibull", "lognormal"])])
+    kind = rng.choice(
+        ["constant", "steps", "table", "logistic", *([] if hazard else ["gamma", "weibull", "lognormal"])]
+    )
     ages = np.sort(rng.uniform(0.1, 2 * mean, 3)).tolist()
     values = (level * rng.uniform(0.3, 1.5, 4)).tolist()
     if kind == "constant":
@@ -28,7 +30,9 @@ def random_scenario(model, seed, spread=3.0):
     base = Scenario.from_dict({"model": model})
     parameters = {}
     for parameter in MODELS[model].parameters:
-        level = base.number(parameter.name) or (rng.random() < 0.4) * rng.uniform(0, 0.05 * min(parameter.slider[1], 40))
+        level = base.number(parameter.name) or (rng.random() < 0.4) * rng.uniform(
+            0, 0.05 * min(parameter.slider[1], 40)
+        )
         level = min(float(level * spread ** rng.uniform(-1, 1)), parameter.maximum)
         shaped = parameter.kind != "number" and rng.random() < 0.6
         parameters[parameter.name] = random_profile(rng, level, parameter.kind == "hazard") if shaped else level

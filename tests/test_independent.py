@@ -60,7 +60,8 @@ def test_changing_hazards_and_delays_match_explicit_cohorts():
     scenario = Scenario.from_dict(
         {
             "model": "yan-cao",
-            "parameters": parameters | {"gamma": recovery(0.2), "beta0": {"kind": "gamma", "mean": 4, "sd": 2, "area": 1}},
+            "parameters": parameters
+            | {"gamma": recovery(0.2), "beta0": {"kind": "gamma", "mean": 4, "sd": 2, "area": 1}},
             "initial": {"S": 5, "I": 0.5, "R": 1},
             "t_end": 35,
             "changes": [{"from": 10, "until": 25, "set": {"gamma": recovery(0.5), "tau1": 2, "tau2": 4}}],
@@ -106,7 +107,7 @@ def test_point_mass_matches_the_discrete_delay_equation():
     point = {"kind": "point", "age": lag, "area": 6}
     scenario = Scenario.from_dict({"model": "wang-2011", "parameters": {"k": point}, "t_end": 100})
     assert_close(simulate(scenario, points=101, tolerance=1e-6), "SVEIR", expected, 1e-6)
-    assert analyse(scenario).R0 == pytest.approx((2 / 3 + 0.5 * 2 / 33) * 0.25 / 0.26 * 6 * np.exp(-hazard * lag))
+    assert pytest.approx((2 / 3 + 0.5 * 2 / 33) * 0.25 / 0.26 * 6 * np.exp(-hazard * lag)) == analyse(scenario).R0
 
 
 def test_point_mass_on_an_inflow_repeats_its_jump():

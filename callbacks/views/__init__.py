@@ -5,7 +5,9 @@ from epimodels.study import Study
 from ..panel import Panel
 from . import data, explore, plan, reading, stability, uncertainty
 
-PANELS: dict[str, Panel] = explore.PANELS | plan.PANELS | uncertainty.PANELS | stability.PANELS | data.PANELS | reading.PANELS
+PANELS: dict[str, Panel] = (
+    explore.PANELS | plan.PANELS | uncertainty.PANELS | stability.PANELS | data.PANELS | reading.PANELS
+)
 
 _SCENARIO = "verdict controls profile more"
 _VIEWS = {

@@ -43,7 +43,17 @@ def _fit_needs(study: Study) -> object:
 
 PANELS = {
     "series-file": Panel(data.series_head),
-    "observed": Panel(data.observed_head, _observed, lambda study: (study.scenario, study.people, study.observed), lambda study: study.observed),
-    "fit": Panel(data.fit_head, Job(lambda study: MOST_ROUNDS, _round, _fit, sequential=True), _fit_needs, lambda study: study.observed),
+    "observed": Panel(
+        data.observed_head,
+        _observed,
+        lambda study: (study.scenario, study.people, study.observed),
+        lambda study: study.observed,
+    ),
+    "fit": Panel(
+        data.fit_head,
+        Job(lambda study: MOST_ROUNDS, _round, _fit, sequential=True),
+        _fit_needs,
+        lambda study: study.observed,
+    ),
     "profile-file": Panel(data.profile_head),
 }

@@ -65,7 +65,16 @@ PANELS = {
     "heat-0": _heat(0),
     "heat-1": _heat(1),
     "map": Panel(explore.map_head, _map, lambda study: apart_from(study.scenario, *study.axes("map"))),
-    "ages": Panel(explore.ages_head, _ages, lambda study: (study.scenario, study.people, study.age_day), lambda study: study.model.age_classes),
-    "measure": Panel(explore.measure_head, lambda study: explore.measure(study, run(study.scenario)), lambda study: (this_run(study), study.measure)),
+    "ages": Panel(
+        explore.ages_head,
+        _ages,
+        lambda study: (study.scenario, study.people, study.age_day),
+        lambda study: study.model.age_classes,
+    ),
+    "measure": Panel(
+        explore.measure_head,
+        lambda study: explore.measure(study, run(study.scenario)),
+        lambda study: (this_run(study), study.measure),
+    ),
     "about": Panel(lambda study: about.about(study.scenario)),
 }

@@ -55,7 +55,9 @@ def _delay(study: Study, parts: list[Any]) -> Children:
 
 def _brief_title(study: Study) -> Children:
     shown = on_show(study)
-    return brief.title(study, next(name for name, scenario in shown if scenario == study.scenario) if len(shown) > 1 else None)
+    return brief.title(
+        study, next(name for name, scenario in shown if scenario == study.scenario) if len(shown) > 1 else None
+    )
 
 
 def _brief_table(study: Study) -> Children:
@@ -65,13 +67,19 @@ def _brief_table(study: Study) -> Children:
 
 
 def _brief_notes(study: Study) -> Children:
-    return brief.notes(study, [name for name, _ in on_show(study)], _differing(study), mean_generation_time(study.scenario))
+    return brief.notes(
+        study, [name for name, _ in on_show(study)], _differing(study), mean_generation_time(study.scenario)
+    )
 
 
 PANELS = {
     "interventions": Panel(plan.interventions),
     "comparison": Panel(plan.comparison_head, _comparison, _compared),
-    "delay": Panel(plan.delay_head, Job(lambda study: len(_days(study)), _delay_part, _delay), lambda study: (study.scenario, study.people, delayed(study))),
+    "delay": Panel(
+        plan.delay_head,
+        Job(lambda study: len(_days(study)), _delay_part, _delay),
+        lambda study: (study.scenario, study.people, delayed(study)),
+    ),
     "levers": Panel(
         plan.levers_head,
         lambda study: plan.levers(levers(study.scenario, study.scale, study.unit)),
@@ -80,7 +88,14 @@ PANELS = {
     "brief-editor": Panel(plan.brief_editor),
     "brief-title": Panel(None, _brief_title, lambda study: (_compared(study), study.title, study.note), first=True),
     "brief-table": Panel(titled("Comparison"), _brief_table, _compared, lambda study: len(on_show(study)) > 1),
-    "brief-chart": Panel(titled("Infectious people"), lambda study: [plan.overlaid(study, _runs(study), "brief", "short")], _compared),
-    "brief-totals": Panel(titled("Infections so far"), lambda study: brief.totals(study, _runs(study)), _compared, lambda study: not study.ranges),
+    "brief-chart": Panel(
+        titled("Infectious people"), lambda study: [plan.overlaid(study, _runs(study), "brief", "short")], _compared
+    ),
+    "brief-totals": Panel(
+        titled("Infections so far"),
+        lambda study: brief.totals(study, _runs(study)),
+        _compared,
+        lambda study: not study.ranges,
+    ),
     "brief-notes": Panel(None, _brief_notes, _compared),
 }

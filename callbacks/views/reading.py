@@ -6,8 +6,8 @@ from epimodels import Scenario, analyse, r0_map
 from epimodels.lessons import lessons
 from epimodels.link import to_link
 from epimodels.models import MODELS
-from epimodels.papers import FIGURES
 from epimodels.papers.claims import Curve, Map, Runs
+from epimodels.papers.figures import FIGURES
 from epimodels.study import Study
 from layouts import explore, reading
 from layouts.charts import maps, series
@@ -25,7 +25,11 @@ def _lesson_list(study: Study) -> Children:
 
 def _lesson(study: Study) -> Children:
     lesson = loaded_lessons()[0].get(study.lesson)
-    return reading.lesson(study.lesson, lesson, *map(lesson.filled, (lesson.question, lesson.to_try, lesson.answer))) if lesson else []
+    return (
+        reading.lesson(study.lesson, lesson, *map(lesson.filled, (lesson.question, lesson.to_try, lesson.answer)))
+        if lesson
+        else []
+    )
 
 
 def _in_own_units(scenario: Scenario) -> Study:
@@ -40,7 +44,15 @@ def _runs(key: str, drawing: Runs) -> Children:
         charts += explore.time_series(first, runs[0][1], analyse(first.scenario), key)
     else:
         for c in first.model.compartments:
-            charts.append(chart(f"{key}-{c.name}", c.label, series.overlay(first, runs, c.name, c.label), f"{c.label}, for each delay.", "short"))
+            charts.append(
+                chart(
+                    f"{key}-{c.name}",
+                    c.label,
+                    series.overlay(first, runs, c.name, c.label),
+                    f"{c.label}, for each delay.",
+                    "short",
+                )
+            )
     if study := studies.get(drawing.ages):
         result = run(study.scenario)
         for compartment in study.model.age_classes:
@@ -57,7 +69,15 @@ def _charts(key: str, drawing: Runs | Map | Curve) -> Children:
         return reading.curve(key, drawing)
     _, scenario, x, y = drawing
     r0 = r0_map(scenario, x.name, x.values(maps.R0_SIDE), y.name, y.values(maps.R0_SIDE))
-    return [chart(key, drawing.title, maps.r0_map(scenario, x, y, r0, live=False), "The bold line is the threshold ℜ₀ = 1.", "tall")]
+    return [
+        chart(
+            key,
+            drawing.title,
+            maps.r0_map(scenario, x, y, r0, live=False),
+            "The bold line is the threshold ℜ₀ = 1.",
+            "tall",
+        )
+    ]
 
 
 def _figure_key(study: Study) -> str:
@@ -76,11 +96,15 @@ def _paper(key: str) -> Children:
 
 
 def _paper_body(study: Study) -> Children:
-    unknown = [caution("This link names a figure that is not known, so the first one is shown.")] * (study.figure not in ("", *FIGURES))
+    unknown = [caution("This link names a figure that is not known, so the first one is shown.")] * (
+        study.figure not in ("", *FIGURES)
+    )
     return [*unknown, *_paper(_figure_key(study))]
 
 
 PANELS = {
     "lesson": Panel(_lesson_list, _lesson, lambda study: study.lesson, first=True),
-    "paper": Panel(lambda study: reading.paper_list(FIGURES, _figure_key(study)), _paper_body, lambda study: study.figure),
+    "paper": Panel(
+        lambda study: reading.paper_list(FIGURES, _figure_key(study)), _paper_body, lambda study: study.figure
+    ),
 }

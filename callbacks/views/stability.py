@@ -67,7 +67,10 @@ def _cycle(study: Study, index: int, _: Any) -> list[float] | None:
 
 
 def _bifurcation(study: Study, parts: list[Any]) -> Children:
-    cycles = [(float(value), Cycle(float(low), float(high), bool(settled))) for value, low, high, settled in filter(None, parts)]
+    cycles = [
+        (float(value), Cycle(float(low), float(high), bool(settled)))
+        for value, low, high, settled in filter(None, parts)
+    ]
     return stability.bifurcation(study, _scan(study), cycles)
 
 
@@ -92,7 +95,11 @@ PANELS = {
     ),
     "hopf": Panel(stability.hopf_head, lambda study: stability.hopf(study, _scan(study)), _scan_needs),
     "bifurcation": Panel(titled("Bifurcation diagram"), Job(lambda study: _CYCLES, _cycle, _bifurcation), _scan_needs),
-    "phase": Panel(titled("Phase portrait"), lambda study: stability.phase(study, run(study.scenario), analyse(study.scenario)), this_run),
+    "phase": Panel(
+        titled("Phase portrait"),
+        lambda study: stability.phase(study, run(study.scenario), analyse(study.scenario)),
+        this_run,
+    ),
     "lyapunov": Panel(
         titled("Lyapunov functional"),
         lambda study: stability.lyapunov(lyapunov(run(study.scenario))),

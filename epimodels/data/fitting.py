@@ -16,6 +16,7 @@ from ..notation import Array
 from ..scenario import Scenario
 from ..simulation import Result, run_scenario
 from ..study import Observed, Range, Study
+from ..system import System
 
 MOST_ROUNDS = 60
 _TOLERANCE = 1e-5  # of the solver; its noise must lie well below the difference step
@@ -42,6 +43,16 @@ class Fit(NamedTuple):
     residuals: Array  # observed minus model
     sum_of_squares: float
     warnings: list[str]
+
+    @property
+    def r0_all_susceptible(self) -> float | None:
+        """A closed outbreak's ℜ0 is taken at the initial S. This is the textbook one, with S the whole population."""
+        scenario = self.scenario
+        if not System(scenario).closed:
+            return None
+        return float(
+            System(scenario.updated(initial=dict.fromkeys(scenario.initial, 0) | {"S": scenario.population})).r0
+        )
 
 
 def worked_example() -> Study:
@@ -80,7 +91,9 @@ class Problem:
         if study.observed is None or not study.fitted:
             raise InputError("fit", "needs observed data and at least one parameter")
         if len(study.observed.t) <= len(study.fitted):
-            raise InputError("fit", f"{len(study.fitted)} parameters need more than {len(study.observed.t)} observations")
+            raise InputError(
+                "fit", f"{len(study.fitted)} parameters need more than {len(study.observed.t)} observations"
+            )
         self.study, self.observed, self.work_limit = study, study.observed, work_limit
         self.names = [bounds.name for bounds in study.fitted]
         ends = np.array([bounds[1:] for bounds in study.fitted], float).T
@@ -128,7 +141,9 @@ class Problem:
         if state is None:
             return {"open": self.starts(), "closed": [], "tries": 4, "done": False}
         (start, *waiting), closed, tries = state["open"], list(state["closed"]), min(int(state["tries"]), 16)
-        found = least_squares(self.residuals, start, self.jacobian, (1, 2), x_scale=0.1, max_nfev=tries, xtol=1e-7, ftol=1e-8)
+        found = least_squares(
+            self.residuals, start, self.jacobian, (1, 2), x_scale=0.1, max_nfev=tries, xtol=1e-7, ftol=1e-8
+        )
         stuck = np.allclose(found.x, start, rtol=0, atol=1e-9)
         if found.status > 0 or found.cost < 1e-14 or (stuck and tries >= 16):
             return {"open": waiting, "closed": [*closed, found.x.tolist()], "tries": 4, "done": not waiting}
@@ -148,7 +163,9 @@ class Problem:
         unit = np.where(idle, 0, jacobian / np.maximum(lengths, 1e-300))
         inverse = np.linalg.inv(unit.T @ unit + 1e-12 * np.eye(len(place)))
         inflation = np.sqrt(np.diag(inverse))
-        half = stdtrit(freedom, 0.975) * np.sqrt(residuals @ residuals / freedom) * inflation / np.maximum(lengths, 1e-300)
+        half = (
+            stdtrit(freedom, 0.975) * np.sqrt(residuals @ residuals / freedom) * inflation / np.maximum(lengths, 1e-300)
+        )
         half = np.where(idle | (inflation > 1e3), 1, half)
         triples = zip(self.values(place), self.values(place - half), self.values(place + half), strict=True)
         estimates = {name: Estimate(*map(float, triple)) for name, triple in zip(self.names, triples, strict=True)}
@@ -159,14 +176,18 @@ class Problem:
         tangled = (1 - 1 / inflation**2 > _CONFOUNDED**2) & ~idle  # its effect is nearly a mix of the others'
         at_bound = (np.abs(place - 1.5) > 0.4999) & ~idle
         doubts = {
-            f"The data cannot tell {named(tangled)} apart: other combinations fit about as well. Fix one.": tangled.any(),
+            (
+                f"The data cannot tell {named(tangled)} apart: other combinations fit about as well. Fix one."
+            ): tangled.any(),
             f"The data say nothing about {named(idle)}.": idle.any(),
             f"The best value of {named(at_bound)} is at a bound, so widen the bounds.": at_bound.any(),
             "The search stopped before it converged.": not state["done"],
             check.warning or "": bool(check.warning),
         }
         misfit = residuals * self.size
-        return Fit(scenario, estimates, misfit, float(misfit @ misfit), [doubt for doubt, holds in doubts.items() if holds])
+        return Fit(
+            scenario, estimates, misfit, float(misfit @ misfit), [doubt for doubt, holds in doubts.items() if holds]
+        )
 
 
 def fit(

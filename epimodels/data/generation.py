@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
+from ..declaration import Model
 from ..errors import InputError
 from ..notation import Array, percent, readable, rounded
 from ..planning.levers import transmission_factor
@@ -25,8 +26,9 @@ _ROWS = 200
 class ImpossibleTimingError(InputError):
     """The model's latent period is too long for the distribution. `remedy` is a set of values that fits."""
 
-    def __init__(self, cause: str, remedy: dict[str, float]) -> None:
-        advice = " and ".join(f"{name} = {value:g}" for name, value in remedy.items())
+    def __init__(self, model: Model, cause: str, remedy: dict[str, float]) -> None:
+        named = ((model.by_name[name], value) for name, value in remedy.items())
+        advice = " and ".join(f"{p.label.lower()} {p.symbol} = {value:g} {p.unit}" for p, value in named)
         super().__init__("generation time", f"{cause}. It fits with {advice}")
         self.remedy = remedy
 
@@ -59,7 +61,9 @@ def with_generation_time(scenario: Scenario, table: Mapping[str, Any]) -> Conver
     if rate == 0 or _negative_share(ages, density, rate) > _TOLERATED:
         causes.append(f"the model's latent stage, {readable(1 / max(rate, 1e-12))} days on average, is too long for it")
         faster = (rounded(max(rate, 0.01) * 1.2**n, 2) for n in range(1, 200))
-        rate = remedy[model.latent_exit[0]] = next(r for r in faster if _negative_share(ages, density, r) < _TOLERATED / 2)
+        rate = remedy[model.latent_exit[0]] = next(
+            r for r in faster if _negative_share(ages, density, r) < _TOLERATED / 2
+        )
     kernel = np.maximum(_before_latency(ages, density, rate), 0)
     fine = np.union1d(np.linspace(0, ages[-1], _ROWS), ages) if len(ages) < _ROWS else ages
     kernel = np.interp(fine, ages, kernel)
@@ -68,7 +72,7 @@ def with_generation_time(scenario: Scenario, table: Mapping[str, Any]) -> Conver
         causes.append(f"{percent(float(early))} of its transmission comes before the latent delay ends")
         remedy[cut] = 0.0
     if remedy:
-        raise ImpossibleTimingError(", and ".join(causes), remedy)
+        raise ImpossibleTimingError(model, ", and ".join(causes), remedy)
 
     kernel[-1] = 0  # a table's last value holds for ever
     with np.errstate(all="ignore"):

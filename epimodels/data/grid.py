@@ -105,7 +105,9 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         numeric = [line.strip() for line in with_data]
         if any("," in line for line in numeric) and all(_COMMA_DECIMAL.fullmatch(line) for line in numeric):
             return ";" if _commas_are_decimal(numeric, sample, decimal) else ","
-        if splits(",") and any(kind_of(cell.strip()) in ("number", "date") for cell in next(csv.reader(with_data[-1:]))):
+        if splits(",") and any(
+            kind_of(cell.strip()) in ("number", "date") for cell in next(csv.reader(with_data[-1:]))
+        ):
             return ","
     except csv.Error:
         raise InputError("file", "is not a table: a quotation mark is opened and never closed") from None
@@ -152,7 +154,9 @@ def _workbook(data: bytes, sheet: str | None) -> list[list[str]]:
         raise
     except Exception:  # the zip, XML and workbook layers each raise their own kinds
         raise InputError("file", "is not an xlsx workbook that can be opened; save it again as xlsx or CSV") from None
-    sheets = {str(name): [[_cell_text(x) for x in row] for row in frame.to_numpy().tolist()] for name, frame in frames.items()}
+    sheets = {
+        str(name): [[_cell_text(x) for x in row] for row in frame.to_numpy().tolist()] for name, frame in frames.items()
+    }
     filled = [name for name, rows in sheets.items() if sum(kind_of(x) == "number" for r in rows[:200] for x in r) > 1]
     if not filled:
         raise InputError("file", "has no sheet with numbers in it")

@@ -34,9 +34,13 @@ def read_profile_file(data: bytes, options: Options | None = None) -> tuple[dict
     series = _read(read_table(data, options or Options()), from_first_row=False)
     if series.values.min() < 0:
         row = int(series.values.argmin())
-        raise InputError(series.column, f"a profile cannot be negative, but is {series.values[row]:g} at age {series.t[row]:g}")
+        raise InputError(
+            series.column, f"a profile cannot be negative, but is {series.values[row]:g} at age {series.t[row]:g}"
+        )
     if series.t[0] < 0 or series.t[-1] > limits.LONGEST_TIME:
-        raise InputError("ages", f"must be from 0 to {limits.LONGEST_TIME:g} days, but run from {series.t[0]:g} to {series.t[-1]:g}")
+        raise InputError(
+            "ages", f"must be from 0 to {limits.LONGEST_TIME:g} days, but run from {series.t[0]:g} to {series.t[-1]:g}"
+        )
     return {"kind": "table", "ages": series.t.tolist(), "values": series.values.tolist()}, series
 
 
@@ -69,7 +73,9 @@ def _read(table: Table, *, from_first_row: bool) -> Series:
         rows = rows[np.argsort(times[rows], kind="stable")]
         notes.append("The rows were put in order of time.")
     for twin in np.flatnonzero(np.diff(times[rows]) == 0)[:1]:
-        raise InputError(table.places[rows[twin + 1]], f"repeats the time of {table.places[rows[twin]]}; give each once")
+        raise InputError(
+            table.places[rows[twin + 1]], f"repeats the time of {table.places[rows[twin]]}; give each once"
+        )
     present = rows[~np.isnan(values[rows])]
     if len(present) < 2:
         raise InputError(column.label, "needs at least two rows with values")
@@ -86,7 +92,9 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
     numeric = [column for column in columns if column.kind == "number"]
     if len(columns) > 2 and columns[0].kind == "number" and _is_row_count(table, columns[0]):
         second = columns[1]
-        if second.kind == "date" or second.name and (TIME_NAME.fullmatch(second.name) or _steps(table, second) == "even"):
+        if second.kind == "date" or (
+            second.name and (TIME_NAME.fullmatch(second.name) or _steps(table, second) == "even")
+        ):
             numeric = numeric[1:]
     dates = [column for column in columns if column.kind == "date"]
     named = [column for column in numeric if TIME_NAME.fullmatch(column.name)]
@@ -96,7 +104,7 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
         steps = _steps(table, numeric[0])
         if ordered or named:
             clock = (ordered or named)[0]
-        elif steps == "even" or steps == "ordered" and (len(numeric) == 2 or not numeric[0].name):
+        elif steps == "even" or (steps == "ordered" and (len(numeric) == 2 or not numeric[0].name)):
             clock = numeric[0]
         elif len(numeric) == 2 and numeric[0].name and not numeric[1].name and _steps(table, numeric[1]) == "even":
             clock = numeric[1]
@@ -152,7 +160,9 @@ def _chosen(table: Table, candidates: list[Column]) -> Column:
     def loose(name: str) -> str:
         return re.sub(r"[\W_]", "", name).casefold()
 
-    matches = [c for c in candidates if wanted in (None, c.label)] or [c for c in candidates if loose(c.label) == loose(wanted or "")]
+    matches = [c for c in candidates if wanted in (None, c.label)] or [
+        c for c in candidates if loose(c.label) == loose(wanted or "")
+    ]
     if len(matches) != 1:
         raise NeedsChoiceError("column", f"there is no column of numbers called {quoted(wanted)}", labels)
     return matches[0]

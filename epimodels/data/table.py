@@ -23,7 +23,9 @@ TIME_NAME = re.compile(
 )
 _SAMPLE = 400  # rows looked at to tell what a column holds
 _STORED_NUMBER = re.compile(r"-?\d\.\d{17}e[+-]\d+")  # as a workbook's numbers arrive
-_FAILED_VALUE = re.compile(r"[-+]?(?:inf|infinity|∞)|#\w+(?:/0)?[!?]|(?:about|approx\.?|ca\.?) ?\d[\d.,]*", re.IGNORECASE)
+_FAILED_VALUE = re.compile(
+    r"[-+]?(?:inf|infinity|∞)|#\w+(?:/0)?[!?]|(?:about|approx\.?|ca\.?) ?\d[\d.,]*", re.IGNORECASE
+)
 
 
 class Options(NamedTuple):
@@ -68,7 +70,9 @@ class Table:
         doubtful = None
         for source in (column, *(other for other in self.columns if other.kind == "number" and other is not column)):
             votes: Counter[str] = Counter()
-            for cell in [x for x in source.cells if ("," in x or "." in x) and not _STORED_NUMBER.fullmatch(x)][:_SAMPLE]:
+            for cell in [x for x in source.cells if ("," in x or "." in x) and not _STORED_NUMBER.fullmatch(x)][
+                :_SAMPLE
+            ]:
                 possible = [mark for mark in ".," if cells.number(cell[:80], mark) is not None]
                 if len(possible) == 1:
                     votes[possible[0]] += 1
@@ -94,7 +98,9 @@ class Table:
                 raise InputError(self.places[row], f"{quoted(column.cells[row])} is not a date in the column's order")
         if others and not np.array_equal(best, others[0], equal_nan=True):
             example = column.cells[int(np.argmax(np.abs(np.nan_to_num(best - others[0])) > 0))]
-            raise NeedsChoiceError("dates", f"{quoted(example)} could have the day or the month first", list(DATE_ORDERS))
+            raise NeedsChoiceError(
+                "dates", f"{quoted(example)} could have the day or the month first", list(DATE_ORDERS)
+            )
         return best
 
 
@@ -127,7 +133,11 @@ def read_table(data: bytes, options: Options) -> Table:
     if len(typed) == 1 and (gaps := _gaps(grid.rows, body)):
         notes.append(f"{gaps} blank line(s) between values were skipped. Write NA where a value is missing.")
     names = header or [""] * len(kinds)
-    empty = [name for n, name in enumerate(names) if name and n not in typed and all(kind_of(row[n]) == "missing" for row in body.values())]
+    empty = [
+        name
+        for n, name in enumerate(names)
+        if name and n not in typed and all(kind_of(row[n]) == "missing" for row in body.values())
+    ]
     if empty and len(typed) == 1 and (not names[typed[0]] or TIME_NAME.fullmatch(names[typed[0]])):
         raise InputError(empty[0][:40], "the column has no values")
     if len(typed) == 1 and header is None and not grid.rows[0] and next(iter(body)).startswith("line"):
@@ -159,9 +169,11 @@ def _split(
         if cells.kind_of(row[lead]) == kinds[lead]:
             return len(typed) == 1 or any(row[n] for n in typed[1:]) or started
         if len(typed) == 1:
-            return cells.kind_of(row[lead]) == "missing" and (row[lead] != "" or started and not any(row))
-        return cells.kind_of(row[lead]) == "missing" and all(cells.kind_of(row[n]) != "text" for n in typed) and (
-            row[lead] != "" and any(row[n] for n in typed[1:])
+            return cells.kind_of(row[lead]) == "missing" and (row[lead] != "" or (started and not any(row)))
+        return (
+            cells.kind_of(row[lead]) == "missing"
+            and all(cells.kind_of(row[n]) != "text" for n in typed)
+            and (row[lead] != "" and any(row[n] for n in typed[1:]))
         )
 
     places, started = list(rows), False

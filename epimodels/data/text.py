@@ -16,7 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PLAIN_FORMS = {0xFEFF: None} | {ord(wide): plain for wide, plain in zip("０１２３４５６７８９．－／", "0123456789.-/", strict=True)}
+_PLAIN_FORMS = {0xFEFF: None} | {
+    ord(wide): plain for wide, plain in zip("０１２３４５６７８９．－／", "0123456789.-/", strict=True)
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 
@@ -70,7 +72,9 @@ def parse_json(field: str, source: str) -> Any:
     try:
         return json.loads(source, object_pairs_hook=unique, parse_int=lambda n: int(n) if len(n) < 18 else float(n))
     except json.JSONDecodeError as error:
-        raise InputError(field, f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise InputError(
+            field, f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
 
 
 def read_json(data: bytes) -> Any:

@@ -83,7 +83,9 @@ def _case(given: Any, base: Scenario) -> tuple[str, Case]:
     record("case", given, ("name", "label", "parameters", "R0"), ("name", "label"))
     scenario = base.updated(parameters=record("case.parameters", given.get("parameters", {}), base.parameters))
     scenario = with_r0(scenario, given["R0"]) if "R0" in given else scenario
-    return text("case.name", given["name"], NAME_LENGTH), Case(text("case.label", given["label"], NAME_LENGTH), scenario)
+    return text("case.name", given["name"], NAME_LENGTH), Case(
+        text("case.label", given["label"], NAME_LENGTH), scenario
+    )
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -106,7 +108,7 @@ def read_lesson(path: Path) -> Lesson:
 def lessons() -> tuple[dict[str, Lesson], list[str]]:
     """The shipped lessons and then a teacher's own, by file name, with a sentence on each file that is unusable."""
     found, problems = {}, []
-    for folder in filter(None, (Path(__file__).parent, os.environ.get(FOLDER_VARIABLE))):
+    for folder in filter(None, (str(Path(__file__).parent), os.environ.get(FOLDER_VARIABLE))):
         if not Path(folder).is_dir():
             problems.append(f"{FOLDER_VARIABLE} does not name a folder.")
         for path in sorted(Path(folder).glob("*.toml")):

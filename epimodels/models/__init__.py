@@ -22,6 +22,14 @@ def parameter_tables() -> str:
         lines += [f"## `{model.key}`: {model.title}", "", about.summary, "", *(f"    {e}" for e in about.equations), ""]
         lines += ["| Name | Symbol | Meaning | Unit | Takes a profile |", "|---|---|---|---|---|"]
         for p in model.parameters:
-            lines.append(f"| `{p.name}` | {p.symbol} | {p.label}. {p.help} | {p.unit} | {'yes' * (p.kind != 'number')} |")
-        lines += ["", f"Presets: {', '.join(f'`{key}`' for key in model.presets)}.", "", f"Source: {about.citation}", ""]
+            lines.append(
+                f"| `{p.name}` | {p.symbol} | {p.label}. {p.help} | {p.unit} | {'yes' * (p.kind != 'number')} |"
+            )
+        lines += [
+            "",
+            f"Presets: {', '.join(f'`{key}`' for key in model.presets)}.",
+            "",
+            f"Source: {about.citation}",
+            "",
+        ]
     return "\n".join(lines)

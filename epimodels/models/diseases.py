@@ -10,7 +10,9 @@ from ..declaration import Preset
 
 
 def disease_presets(base: Preset) -> dict[str, Preset]:
-    def disease(title: str, profile: tuple[float, float, float], source: str, r0: float, rates: dict[str, Any]) -> Preset:
+    def disease(
+        title: str, profile: tuple[float, float, float], source: str, r0: float, rates: dict[str, Any]
+    ) -> Preset:
         beta = dict(zip(("mean", "sd", "area"), profile, strict=True), kind="gamma")
         preset = base.but(title, A=4e-5, mu=4e-5, phi=0, tau1=0, beta=beta, **rates)
         return preset._replace(

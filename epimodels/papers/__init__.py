@@ -8,7 +8,12 @@ def validation_table() -> str:
     lines = []
     for figure in FIGURES.values():
         redrawn = figure.compute()
-        lines += [f"### {figure.title}", "", "| Quantity | The paper states | We compute | Verdict |", "|---|---|---|---|"]
+        lines += [
+            f"### {figure.title}",
+            "",
+            "| Quantity | The paper states | We compute | Verdict |",
+            "|---|---|---|---|",
+        ]
         lines += [f"| {' | '.join(claim)} |" for claim in redrawn.claims]
         lines += ["", redrawn.remark, ""]
     return "\n".join(lines)

@@ -100,7 +100,14 @@ def yan_cao_3() -> Redrawn:
     return Redrawn(
         [
             _alone("(a, b) The first set of values, with τ₁ = 1", stable),
-            Curve("(c) ℜ₀ falls with the delay", waves, "Latent delay τ₁ (days)", "ℜ₀", delays, r0_on(waves, {"tau1": delays})),
+            Curve(
+                "(c) ℜ₀ falls with the delay",
+                waves,
+                "Latent delay τ₁ (days)",
+                "ℜ₀",
+                delays,
+                r0_on(waves, {"tau1": delays}),
+            ),
             Runs("(d) The second set, with short delays", short),
             _alone("(e, f) The second set, with τ₁ = 1.5", waves),
         ],
@@ -130,7 +137,10 @@ def yan_cao_4() -> Redrawn:
 def yan_cao_5() -> Redrawn:
     short, long = (_yan_cao("example-5", ("tau1", "tau2"), delays) for delays in ((0.1,), (1, 2.6, 3)))
     return Redrawn(
-        [Runs("(a, b) Short equal delays", short, next(iter(short))), Runs("(c, d) Longer ones", long, next(iter(long)))],
+        [
+            Runs("(a, b) Short equal delays", short, next(iter(short))),
+            Runs("(c, d) Longer ones", long, next(iter(long))),
+        ],
         [*_regimes("stable", short), *_regimes("oscillates", long)],
         _NO_BETA,
     )
@@ -143,7 +153,11 @@ def wang_zhang_2() -> Redrawn:
     rates = profile(ages)
     found = f"from {rates[0]:.4g} at age 0 to {rates[-1]:.4g} at age 150"
     return Redrawn(
-        [Curve("The onset rate by latent age", scenario, "Latent age (days)", "Onset rate ε(a) (per day)", ages, rates)],
+        [
+            Curve(
+                "The onset rate by latent age", scenario, "Latent age (days)", "Onset rate ε(a) (per day)", ages, rates
+            )
+        ],
         [fact("Onset rate", "rises with age", found, bool(np.all(np.diff(rates) > 0)))],
         "The explorer opens this profile with the other values of Figure 3.",
     )

@@ -37,10 +37,20 @@ def compare(
         outcome = Outcome(*(scale * value for value in own))._replace(peak_day=own.peak_day)
         base = rows[0].outcome if rows else outcome
         # A difference far inside the solver's tolerance is noise.
-        difference = Outcome(*(a - b if abs(a - b) > 1e-6 * max(a, b) else 0.0 for a, b in zip(outcome, base, strict=True)))
+        difference = Outcome(
+            *(a - b if abs(a - b) > 1e-6 * max(a, b) else 0.0 for a, b in zip(outcome, base, strict=True))
+        )
         relative = {key: d / b if b else None for key, d, b in zip(Outcome._fields, difference, base, strict=True)}
         traded = difference.vaccinations * difference.infections < 0
-        rows.append(Compared(name, outcome, difference, relative, -difference.vaccinations / difference.infections if traded else None))
+        rows.append(
+            Compared(
+                name,
+                outcome,
+                difference,
+                relative,
+                -difference.vaccinations / difference.infections if traded else None,
+            )
+        )
     return rows
 
 
@@ -93,7 +103,10 @@ def what_differs(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
         for compartment in model.compartments:
             total = scenario.initial[compartment.name]
             found[f"{compartment.label} at the start"] = total, readable(total, 4)
-        return found | {"Horizon": (scenario.t_end, duration(scenario.t_end)), "Interventions": (scenario.changes, changes)}
+        return found | {
+            "Horizon": (scenario.t_end, duration(scenario.t_end)),
+            "Interventions": (scenario.changes, changes),
+        }
 
     each = [settings(scenario) for scenario in scenarios]
     columns = {key: [one.get(key, (None, "not in this model")) for one in each] for row in each for key in row}

@@ -22,15 +22,18 @@ LATER = 30.0  # days; the delay that the cost of delay is quoted for
 class Kind(NamedTuple):
     title: str
     amount: str  # what its one number means; always a percentage
+    phrase: str
     usual: float
     most: float = 100.0
 
 
 KINDS = {
-    "campaign": Kind("Vaccination campaign", "Susceptible people vaccinated a day", 2, 1e4),
-    "contacts": Kind("Contact reduction", "Contacts cut by", 50),
-    "travel": Kind("Travel restriction", "Births and arrivals cut by", 50),
-    "efficacy": Kind("Drop in vaccine efficacy", "Efficacy falls to", 40),
+    "campaign": Kind(
+        "Vaccination campaign", "Susceptible people vaccinated a day", "{} of susceptible people a day", 2, 1e4
+    ),
+    "contacts": Kind("Contact reduction", "Contacts cut by", "{} fewer contacts", 50),
+    "travel": Kind("Travel restriction", "Births and arrivals cut by", "{} fewer births and arrivals", 50),
+    "efficacy": Kind("Drop in vaccine efficacy", "Efficacy falls to", "down to {}", 40),
 }
 
 
@@ -39,7 +42,12 @@ def targets(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     model = scenario.declaration
     roles = model.roles
     arrivals = roles.recruitment if model.by_name[roles.recruitment].unit.endswith("day") else None
-    names = {"campaign": (roles.vaccination,), "contacts": roles.contacts, "travel": (arrivals,), "efficacy": (roles.leak,)}
+    names = {
+        "campaign": (roles.vaccination,),
+        "contacts": roles.contacts,
+        "travel": (arrivals,),
+        "efficacy": (roles.leak,),
+    }
     return {kind: chosen for kind, listed in names.items() if (chosen := tuple(filter(None, listed)))}
 
 
@@ -62,7 +70,9 @@ def classify(scenario: Scenario, change: Change) -> tuple[str, float] | None:
         if set(names) == set(levels):
             level, base = levels[names[0]], scenario.number(names[0])
             cut = 1 - level / base if base else float(level > 0) * -1
-            amount = rounded(round(100 * {"campaign": level, "efficacy": efficacy(scenario, level)}.get(kind, cut), 8), 8)
+            amount = rounded(
+                round(100 * {"campaign": level, "efficacy": efficacy(scenario, level)}.get(kind, cut), 8), 8
+            )
             return (kind, amount) if 0 <= amount <= KINDS[kind].most else None
     return None
 
@@ -89,9 +99,11 @@ def title_of(scenario: Scenario, change: Change) -> str:
 def describe(scenario: Scenario, change: Change) -> str:
     ending = f"to day {change.until:g}" if math.isfinite(change.until) else "on"
     if known := classify(scenario, change):
-        detail = f"{KINDS[known[0]].amount.lower()} {readable(known[1])}%"
+        detail = KINDS[known[0]].phrase.format(f"{readable(known[1])}%")
     else:
-        detail = ", ".join(f"{name} = {readable(x.level if isinstance(x, Profile) else x)}" for name, x in change.values)
+        detail = ", ".join(
+            f"{name} = {readable(x.level if isinstance(x, Profile) else x)}" for name, x in change.values
+        )
     return f"{title_of(scenario, change)} from day {change.start:g} {ending} ({detail})"
 
 

@@ -70,7 +70,11 @@ def in_words(scenario: Scenario, name: str, value: float, scale: float = 1.0, un
 
 def _safe_side(value: float, upwards: bool) -> float:
     step = 10.0 ** (math.floor(math.log10(value)) - 3) if value > 0 else 0
-    return rounded(step * (math.ceil(value / step + 1e-6) if upwards else math.floor(value / step - 1e-6)), 5) if step else 0.0
+    return (
+        rounded(step * (math.ceil(value / step + 1e-6) if upwards else math.floor(value / step - 1e-6)), 5)
+        if step
+        else 0.0
+    )
 
 
 def levers(scenario: Scenario, scale: float = 1.0, unit: str = "population units") -> list[Lever]:

@@ -75,9 +75,13 @@ def sample(ranges: Sequence[Range], draws: int, seed: int) -> list[dict[str, flo
 def run_draw(scenario: Scenario, work_limit: int, numbered: tuple[int, dict[str, float]]) -> Draw:
     index, numbers = numbered
     drawn = scenario.with_numbers(numbers)
-    result = Result(drawn, solve(drawn, DEFAULT_TOLERANCE, work_limit, check=index % _CHECK_EVERY == 0), DEFAULT_TOLERANCE, TIMES)
+    result = Result(
+        drawn, solve(drawn, DEFAULT_TOLERANCE, work_limit, check=index % _CHECK_EVERY == 0), DEFAULT_TOLERANCE, TIMES
+    )
     if result.reached < drawn.t_end:
-        raise InputError("t_end", f"a draw reached the solver's work limit on day {result.reached:.0f}; shorten the horizon")
+        raise InputError(
+            "t_end", f"a draw reached the solver's work limit on day {result.reached:.0f}; shorten the horizon"
+        )
     peak, _, infections, deaths, _ = result.outcome
     return Draw(float(System(drawn).r0), not result.accurate, (peak, infections, deaths), result["I"])
 

@@ -127,7 +127,9 @@ class History:
             else:
                 sums[k], matrix[k] = (part.sum(axis=0) for part in integrate(weighted * survival))
         mass = coasting * decay[home, -1] + np.bincount(past, from_past[:, -1], len(coasting))
-        reading = Reading(known + sums, matrix, nonlinear, mass, len(piece) * (1 + len(panels.shaped) / 3 + 2 * len(nonlinear)))
+        reading = Reading(
+            known + sums, matrix, nonlinear, mass, len(piece) * (1 + len(panels.shaped) / 3 + 2 * len(nonlinear))
+        )
         self._add_point_masses(reading, t, h)
         self._add_newborn(reading, t, h)
         return reading
@@ -149,7 +151,9 @@ class History:
             cardinal *= within[:, None] * np.exp(-self.panels.hazard.integral(np.array(age)))
             if response := self.panels.responses.get(k):
                 reading.known[k] += area * response(np.maximum(density, 0))
-                reading.nonlinear[k] = _responding(response, np.full((1, len(elapsed), 1), area), cardinal[None, :, None])
+                reading.nonlinear[k] = _responding(
+                    response, np.full((1, len(elapsed), 1), area), cardinal[None, :, None]
+                )
             else:
                 reading.known[k] += area * density
                 reading.matrix[k] += area * cardinal

@@ -54,7 +54,7 @@ class Characteristic:
             system.kernels[name].tail_hazard if system.aged[i] else np.maximum(-self.jacobian[i, i], 0)
             for i, name in enumerate(system.model.names)
         ]
-        longest = {column: 0.0 for column in system.sources}
+        longest = dict.fromkeys(system.sources, 0.0)
         for row, kernel in self.kernels.items():
             longest[system.sources[row]] = max(longest[system.sources[row]], kernel.delay)
         self.delay = sum(longest.values())

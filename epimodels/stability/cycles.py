@@ -24,11 +24,14 @@ def settled_cycle(scenario: Scenario, work_limit: int) -> Cycle | None:
     analysis = analyse(scenario)
     if analysis.regime != "oscillating" or not (analysis.endemic and analysis.period and analysis.leading_root):
         return None
-    length = np.clip(10 / analysis.leading_root.real, *(count * analysis.period for count in _PERIODS))
+    least, most = (count * analysis.period for count in _PERIODS)
+    length = min(max(10 / analysis.leading_root.real, least), most)
     start = dict(analysis.endemic)
     moved = min(start["I"], start["S"]) / 2
     start |= {"I": start["I"] + moved, "S": start["S"] - moved}
-    result = run_scenario(scenario.updated(initial=start, t_end=min(float(length), LONGEST_TIME), changes=[]), work_limit)
+    result = run_scenario(
+        scenario.updated(initial=start, t_end=min(float(length), LONGEST_TIME), changes=[]), work_limit
+    )
     times = result.resolving_times(3000)
     curve, late = result.at(times, "I"), times > 0.8 * result.reached
     highest, earlier = curve[late].max(), curve[~late & (times > 0.6 * result.reached)].max()

@@ -50,7 +50,9 @@ def lyapunov(result: Result, points: int = 80) -> Functional | str:
     if isinstance(form, str):
         return form
     times = np.linspace(0, result.reached, points)
-    total = sum(weight * _distance(result.at(times, name), steady[name]) for name, weight in form.weights.items() if weight)
+    total = sum(
+        weight * _distance(result.at(times, name), steady[name]) for name, weight in form.weights.items() if weight
+    )
     for integral, worth in form.age_weights.items():
         if worth:
             inflow = steady[system.integrals[integral].over]

@@ -77,7 +77,7 @@ def spectrum(characteristic: Characteristic, *, wide: bool = False) -> Spectrum:
     def more(extra: Array) -> Array:
         return _distinct(np.concatenate([roots, polished(characteristic, extra, 4 * radius)]))
 
-    if not len(roots) or complex_too and _with_conjugates(roots) != count.zeros:
+    if not len(roots) or (complex_too and _with_conjugates(roots) != count.zeros):
         heights = np.linspace(0, count.frequency, 60)
         roots = more((1j * heights + np.array([[-0.3], [0.01], [0.1], [0.5]]) * count.frequency).ravel())
     growing = len(roots) > 0 and roots[0].real > NEUTRAL

@@ -35,10 +35,17 @@ def _density(study: Study, result: Result, compartment: Compartment, ages: Array
 
 def heatmap(study: Study, result: Result, compartment: Compartment) -> Figure:
     name = compartment.name
-    ages = (np.arange(_HEAT_AGES) + 0.5) / _HEAT_AGES * oldest_age(result.scenario, name, 1e-3 if study.heat_log else 1e-2)
+    ages = (
+        (np.arange(_HEAT_AGES) + 0.5) / _HEAT_AGES * oldest_age(result.scenario, name, 1e-3 if study.heat_log else 1e-2)
+    )
     times = np.linspace(0, result.reached, HEAT_TIMES)
     values, unit = _density(study, result, compartment, ages, times)
-    bar: dict[str, Any] = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "title": {"text": unit, "side": "right", "font": {"size": 12}}}
+    bar: dict[str, Any] = {
+        "thickness": 10,
+        "outlinewidth": 0,
+        "xpad": 6,
+        "title": {"text": unit, "side": "right", "font": {"size": 12}},
+    }
     bar["exponentformat"] = "SI" if values.max() > 1 else "e"
     shown: dict[str, Any] = {"zmin": 0, "zmax": values.max() or 1}
     if study.heat_log and values.any():
@@ -49,8 +56,14 @@ def heatmap(study: Study, result: Result, compartment: Compartment) -> Figure:
         powers = range(int(np.ceil(top)) - _LOG_DECADES, int(np.floor(top)) + 1)
         bar |= {"tickvals": list(powers), "ticktext": [f"10<sup>{power}</sup>" for power in powers]}
     trace = {"type": "heatmap", "x": packed(times), "y": packed(ages), "z": packed(values), "zsmooth": "fast", **shown}
-    trace |= {"colorscale": [[0, "#ffffff"], [0.55, COLOURS[name]], [1, _DARKEST.get(name, "#000000")]], "colorbar": bar}
-    trace |= {"meta": {"label": unit}, "hovertemplate": f"Day %{{x}}, age %{{y:.3~r}}<br>%{{z:.3~g}} {unit}<extra></extra>"}
+    trace |= {
+        "colorscale": [[0, "#ffffff"], [0.55, COLOURS[name]], [1, _DARKEST.get(name, "#000000")]],
+        "colorbar": bar,
+    }
+    trace |= {
+        "meta": {"label": unit},
+        "hovertemplate": f"Day %{{x}}, age %{{y:.3~r}}<br>%{{z:.3~g}} {unit}<extra></extra>",
+    }
     y = axis(f"{compartment.age} (days)", showgrid=False)
     return figure([trace], day_axis(result.reached, showgrid=False), y, hovermode="closest")
 
@@ -59,7 +72,9 @@ def age_profile(study: Study, result: Result, compartment: Compartment, day: flo
     ages = np.linspace(0, oldest_age(result.scenario, compartment.name), 200)
     density, unit = _density(study, result, compartment, ages, day)
     colour = COLOURS[compartment.name]
-    trace = line(f"{compartment.label} ({unit})", ages, density[:, 0], colour, fill="tozeroy", fillcolor=with_alpha(colour, 0.15))
+    trace = line(
+        f"{compartment.label} ({unit})", ages, density[:, 0], colour, fill="tozeroy", fillcolor=with_alpha(colour, 0.15)
+    )
     return figure([trace], axis(f"{compartment.age} (days)"), count_axis("", density.max()), showlegend=True)
 
 
@@ -69,22 +84,39 @@ def profile_shape(scenario: Scenario, parameter: Parameter) -> Figure:
     infectious = parameter.name == model.roles.infectiousness
     cohort = next((c for c in model.age_classes if c.name == "I" and infectious), model.age_classes[0])
     cut = scenario.number(model.roles.latent_delay) if infectious and model.roles.latent_delay else 0.0
-    end = 1.15 * max(min(oldest_age(scenario, cohort.name, 0.05), 400), *profile.jumps[-1:], getattr(profile, "mean", 0) * 2, cut)
+    end = 1.15 * max(
+        min(oldest_age(scenario, cohort.name, 0.05), 400), *profile.jumps[-1:], getattr(profile, "mean", 0) * 2, cut
+    )
     sharp = np.array([*profile.jumps, cut])
     ages = np.union1d(np.linspace(0, end, 160), np.concatenate([sharp, sharp * (1 - 1e-6)]))
     values = profile(ages)
     if isinstance(profile, Point):
         values = np.where(ages == profile.age, profile.area, 0)
     colour = COLOURS[cohort.name]
-    traces = [line(parameter.symbol, ages, values * (ages >= cut), colour, fill="tozeroy", fillcolor=with_alpha(colour, 0.18))]
+    traces = [
+        line(parameter.symbol, ages, values * (ages >= cut), colour, fill="tozeroy", fillcolor=with_alpha(colour, 0.18))
+    ]
     layout: dict[str, Any] = {}
     if cut:
         traces.append(guide("", ages[ages < cut], values[ages < cut], colour, dash="dot", showlegend=False))
-        shape = {"type": "rect", "yref": "paper", "x0": 0, "x1": cut, "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+        shape = {
+            "type": "rect",
+            "yref": "paper",
+            "x0": 0,
+            "x1": cut,
+            "y0": 0,
+            "y1": 1,
+            "layer": "below",
+            "line": {"width": 0},
+        }
         layout["shapes"] = [shape | {"fillcolor": "#d5d9e2"}]
     survival = np.exp(-System(scenario).hazards[cohort.name].integral(ages))
-    traces.append(line(f"Share still {cohort.label.lower()}", ages, survival, MUTED, dash="dash", width=1.25, yaxis="y2"))
-    layout["yaxis2"] = axis("", overlaying="y", side="right", range=[0, 1.05], tickvals=[0, 1], tickformat=".0%", showgrid=False)
+    traces.append(
+        line(f"Share still {cohort.label.lower()}", ages, survival, MUTED, dash="dash", width=1.25, yaxis="y2")
+    )
+    layout["yaxis2"] = axis(
+        "", overlaying="y", side="right", range=[0, 1.05], tickvals=[0, 1], tickformat=".0%", showgrid=False
+    )
     layout |= {"margin": {"l": 28, "r": 36, "t": 4, "b": 18}, "font": {"size": 10, "color": MUTED}, "showlegend": False}
     x = axis("", range=[0, end], ticksuffix=" d", gridcolor=GRID, meta=f"{cohort.age} (days)")
     return figure(traces, x, count_axis("", values.max() or 1, nticks=3, showgrid=False), **layout)

@@ -16,7 +16,13 @@ Trace = dict[str, Any]
 COLOURS = {"S": "#0072B2", "V": "#009E73", "E": "#E69F00", "I": "#D55E00", "R": "#CC79A7", "P": "#56B4E9"}
 INK, MUTED, ACCENT, GRID = "#1c2430", "#566070", "#3949ab", "#e8ebf0"
 # Scenarios differ in dash as well, so that they survive a grey print.
-SCENARIO_STYLES = ((INK, "solid"), (ACCENT, "dash"), ("#a6761d", "dot"), ("#00838f", "dashdot"), ("#8e24aa", "longdash"))
+SCENARIO_STYLES = (
+    (INK, "solid"),
+    (ACCENT, "dash"),
+    ("#a6761d", "dot"),
+    ("#00838f", "dashdot"),
+    ("#8e24aa", "longdash"),
+)
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 
@@ -34,7 +40,9 @@ def as_typed(words: str) -> str:
     return escape(words, quote=False).replace("%", "&#37;")
 
 
-def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: str = "solid", width: float = 2, **more: Any) -> Trace:
+def line(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: str = "solid", width: float = 2, **more: Any
+) -> Trace:
     """`meta.label` heads the trace's column in an export; a trace without one is decoration."""
     style = {"color": colour, "dash": dash, "width": width}
     shown = as_typed(name if len(name) < 45 else f"{name[:43]}…")
@@ -42,8 +50,15 @@ def line(name: str, x: ArrayLike, y: ArrayLike, colour: str, *, dash: str = "sol
     return trace | {"meta": {"label": name}} | more
 
 
-def dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str = "circle", size: float = 8, **more: Any) -> Trace:
-    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour if "open" in symbol else "white", "width": 1.5}}
+def dots(
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, symbol: str = "circle", size: float = 8, **more: Any
+) -> Trace:
+    marker = {
+        "color": colour,
+        "symbol": symbol,
+        "size": size,
+        "line": {"color": colour if "open" in symbol else "white", "width": 1.5},
+    }
     return line(name, x, y, colour, mode="markers", marker=marker, cliponaxis=False, **more)
 
 
@@ -72,7 +87,7 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
     usual = {
         "font": {"family": FONT, "size": 12, "color": INK},
         "margin": {"l": 56, "r": 12, "t": 8, "b": 40},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 30},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1},
         "paper_bgcolor": "white",

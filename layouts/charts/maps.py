@@ -24,16 +24,26 @@ class _Plane:
     def __init__(self, scenario: Scenario, x: Axis, y: Axis) -> None:
         self.scenario, self.axes = scenario, (x, y)
 
-    def _placed(self, paths: list[Array]) -> list[Array]:
+    def _placed(self, paths: list[Array]) -> tuple[Array, Array]:
         points = np.concatenate([np.vstack([path, [[np.nan, np.nan]]]) for path in paths] or [np.full((1, 2), np.nan)])
-        return [a.low * (a.high / a.low) ** u if a.log else a.low + (a.high - a.low) * u for a, u in zip(self.axes, points.T, strict=True)]
+        return self.axes[0].at(points[:, 0]), self.axes[1].at(points[:, 1])
 
     def _tracer(self, z: Array) -> Any:
-        return contour_generator(np.linspace(0, 1, z.shape[1]), np.linspace(0, 1, z.shape[0]), z, line_type="Separate", fill_type="OuterOffset")
+        return contour_generator(
+            np.linspace(0, 1, z.shape[1]),
+            np.linspace(0, 1, z.shape[0]),
+            z,
+            line_type="Separate",
+            fill_type="OuterOffset",
+        )
 
     def region(self, name: str, z: Array, colour: str) -> list[Trace]:
         """Where z is above 0."""
-        rings = [ring for points, offsets in zip(*self._tracer(z).filled(0, np.inf), strict=True) for ring in np.split(points, offsets[1:-1])]
+        rings = [
+            ring
+            for points, offsets in zip(*self._tracer(z).filled(0, np.inf), strict=True)
+            for ring in np.split(points, offsets[1:-1])
+        ]
         return [guide(name, *self._placed(rings), width=0, fill="toself", fillcolor=colour)] if rings else []
 
     def paths(self, z: Array, level: float) -> list[Array]:
@@ -44,7 +54,7 @@ class _Plane:
 
     def labels(self, contours: dict[str, list[Array]]) -> list[dict[str, Any]]:
         """Each contour's label sits as far as it can from the edges, the marker and the labels before it."""
-        here = [(np.log(max(v, a.low) / a.low) / np.log(a.high / a.low) if a.log else (v - a.low) / (a.high - a.low)) for a, v in zip(self.axes, self.marker, strict=True)]
+        here = [side.share(value) for side, value in zip(self.axes, self.marker, strict=True)]
         taken, labels = [np.array(here)], []
         for text, paths in contours.items():
             points = np.concatenate(paths)
@@ -52,8 +62,17 @@ class _Plane:
             room = np.minimum(apart, 2.5 * np.minimum(points, 1 - points).min(axis=1))
             if room.max() > 0.07:
                 taken.append(points[room.argmax()])
-                place = {"xref": "x domain", "yref": "y domain", "x": taken[-1][0], "y": taken[-1][1], "xanchor": "center", "yanchor": "middle"}
-                labels.append(place | {"text": text, "showarrow": False, "bgcolor": "rgba(255,255,255,0.8)", "font": {"size": 11}})
+                place = {
+                    "xref": "x domain",
+                    "yref": "y domain",
+                    "x": taken[-1][0],
+                    "y": taken[-1][1],
+                    "xanchor": "center",
+                    "yanchor": "middle",
+                }
+                labels.append(
+                    place | {"text": text, "showarrow": False, "bgcolor": "rgba(255,255,255,0.8)", "font": {"size": 11}}
+                )
         return labels
 
     @property
@@ -79,7 +98,9 @@ class _Plane:
             )
             for side in self.axes
         )
-        marker = dots("This scenario", *([value] for value in self.marker), INK, size=13, hoverinfo="skip", meta={"marker": True})
+        marker = dots(
+            "This scenario", self.marker[:1], self.marker[1:], INK, size=13, hoverinfo="skip", meta={"marker": True}
+        )
         meta = {"follows": [side.name for side in self.axes], "movable": True} if live else {}
         return figure([*traces, marker], x, y, hovermode="closest", dragmode=False, meta=meta, **layout)
 
@@ -125,6 +146,11 @@ def regime_map(scenario: Scenario, x: Axis, y: Axis, regimes: Regimes, r0: Array
         *plane.contour("", plane.paths(margin, 0), INK, 1.25),
         *plane.region("Dies out", 1 + 1e-12 - r0, _DIES),
         *plane.contour("ℜ₀ = 1", plane.paths(r0, 1), INK, 2.5),
-        plane.readout("Regime (0 dies out, 1 steady, 2 waves)", kinds, text=words, hovertemplate="%{text} at %{x}, %{y}<extra></extra>"),
+        plane.readout(
+            "Regime (0 dies out, 1 steady, 2 waves)",
+            kinds,
+            text=words,
+            hovertemplate="%{text} at %{x}, %{y}<extra></extra>",
+        ),
     ]
     return plane.figure(traces, live=True)

@@ -7,13 +7,16 @@ import numpy as np
 from epimodels.notation import Array
 from epimodels.study import Observed
 
-from .base import ACCENT, COLOURS, INK, MUTED, Figure, axis, count_axis, dots, figure, guide, line, packed
+from .base import ACCENT, COLOURS, INK, MUTED, Figure, Trace, axis, count_axis, dots, figure, guide, line, packed
 
 _DRAWN_POINTS = 2000
 
 
 def against_start(name: str, unit: str, days: Sequence[float], values: Array, start: float) -> Figure:
-    traces = [line(name, days, values, ACCENT), dots("As planned", [start], [np.interp(start, days, values)], INK, size=10, meta={})]
+    traces = [
+        line(name, days, values, ACCENT),
+        dots("As planned", [start], [np.interp(start, days, values)], INK, size=10, meta={}),
+    ]
     y = count_axis(f"{name} ({unit})", values.max(), rangemode="normal")
     return figure(traces, axis("Start day"), y, showlegend=False, hovermode="closest")
 
@@ -21,21 +24,49 @@ def against_start(name: str, unit: str, days: Sequence[float], values: Array, st
 def tornado(elasticities: Mapping[str, float]) -> Figure:
     values = np.array(list(elasticities.values()))
     colours = np.where(values > 0, COLOURS["I"], COLOURS["S"]).tolist()
-    trace = {"type": "bar", "orientation": "h", "x": packed(values), "y": list(elasticities), "marker": {"color": colours}}
-    trace |= {"texttemplate": "%{x:+.2~r}", "textposition": "auto", "cliponaxis": False, "hoverinfo": "skip", "meta": {"label": "Parameter"}}
+    trace: Trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": packed(values),
+        "y": list(elasticities),
+        "marker": {"color": colours},
+    }
+    trace |= {
+        "texttemplate": "%{x:+.2~r}",
+        "textposition": "auto",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "meta": {"label": "Parameter"},
+    }
     x = axis("Change in ℜ₀ (%)", zeroline=True, zerolinecolor=INK)
     return figure([trace], x, axis("", type="category", autorange="reversed", showgrid=False), showlegend=False)
 
 
 def observed_and_model(observed: Observed, unit: str, curves: Mapping[str, tuple[Array, Array]]) -> Figure:
     stride = 1 + len(observed.t) // _DRAWN_POINTS
-    traces = [line(name, *curve, colour) for (name, curve), colour in zip(curves.items(), (COLOURS["I"], ACCENT), strict=False)]
-    traces.append(dots(observed.name or "Observed", observed.t[::stride], observed.values[::stride], INK, size=8 if len(observed.t) < 100 else 5))
-    title = {"prevalence": "Infectious", "incidence": "New infections", "cumulative": "Infections so far"}[observed.kind]
+    traces = [
+        line(name, *curve, colour)
+        for (name, curve), colour in zip(curves.items(), (COLOURS["I"], ACCENT), strict=False)
+    ]
+    traces.append(
+        dots(
+            observed.name or "Observed",
+            observed.t[::stride],
+            observed.values[::stride],
+            INK,
+            size=8 if len(observed.t) < 100 else 5,
+        )
+    )
+    title = {"prevalence": "Infectious", "incidence": "New infections", "cumulative": "Infections so far"}[
+        observed.kind
+    ]
     return figure(traces, axis("Day"), count_axis(f"{title} ({unit})", max(observed.values)))
 
 
 def residuals(observed: Observed, misfit: Array) -> Figure:
     stride = 1 + len(observed.t) // _DRAWN_POINTS
-    traces = [guide("", [observed.t[0], observed.t[-1]], [0, 0], MUTED), dots("Residual", observed.t[::stride], misfit[::stride], INK)]
+    traces = [
+        guide("", [observed.t[0], observed.t[-1]], [0, 0], MUTED),
+        dots("Residual", observed.t[::stride], misfit[::stride], INK),
+    ]
     return figure(traces, axis("Day"), count_axis("Observed minus fitted", np.abs(misfit).max()), showlegend=False)

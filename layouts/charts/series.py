@@ -32,9 +32,17 @@ def shading(scenario: Scenario, end: float) -> dict[str, Any]:
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
     label = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 11, "color": ACCENT}}
     return {
-        "shapes": [band | {"x0": c.start, "x1": min(c.until, end), "fillcolor": with_alpha(ACCENT, 0.09)} for c in shown],
+        "shapes": [
+            band | {"x0": c.start, "x1": min(c.until, end), "fillcolor": with_alpha(ACCENT, 0.09)} for c in shown
+        ],
         "annotations": [
-            label | {"x": c.start, "xanchor": "left" if c.start < 0.7 * end else "right", "yshift": -14 * n, "text": title_of(scenario, c)[:40]}
+            label
+            | {
+                "x": c.start,
+                "xanchor": "left" if c.start < 0.7 * end else "right",
+                "yshift": -14 * n,
+                "text": title_of(scenario, c)[:40],
+            }
             for n, c in enumerate(shown[:_LABELLED_CHANGES])
         ],
     }
@@ -48,9 +56,13 @@ def steady_levels(analysis: Analysis) -> dict[str, float]:
 def compartments(study: Study, result: Result, analysis: Analysis) -> Figure:
     """The infected get their own scale, since S can be a hundred times larger."""
     times, steady, ends = result.resolving_times(_POINTS), steady_levels(analysis), [0, result.reached]
-    rows = [name for name in dict.fromkeys(_ROWS.values()) if any(_ROWS[c.role] == name for c in study.model.compartments)]
+    rows = [
+        name for name in dict.fromkeys(_ROWS.values()) if any(_ROWS[c.role] == name for c in study.model.compartments)
+    ]
     traces, largest = [], dict.fromkeys(rows, 0.0)
-    for name, label, role, _ in sorted(study.model.compartments, key=lambda c: (c.name != "I", rows.index(_ROWS[c.role]))):
+    for name, label, role, _ in sorted(
+        study.model.compartments, key=lambda c: (c.name != "I", rows.index(_ROWS[c.role]))
+    ):
         scale = 1 if role == "environment" else study.scale
         values = scale * result.at(times, name)
         place: dict[str, Any] = {"yaxis": f"y{rows.index(_ROWS[role]) + 1}".replace("y1", "y"), "legendgroup": name}
@@ -77,7 +89,7 @@ def measure(study: Study, result: Result, column: str) -> Figure:
     traces = [line(MEASURES[column], times, values, COLOURS["V"] if column == "vaccinations" else ACCENT)]
     traces += [guide("Threshold", [0, result.reached], [1, 1])] * ratio
     title = "New cases per case" if ratio else study.unit.capitalize() + " a day" * (column == "new_infections")
-    y = count_axis(title, values.max(), log=study.log and not ratio and values.any())
+    y = count_axis(title, values.max(), log=study.log and not ratio and bool(values.any()))
     return figure(traces, day_axis(result.reached), y, showlegend=False, **shading(study.scenario, result.reached))
 
 
@@ -100,9 +112,25 @@ def bands(study: Study, ensemble: Ensemble) -> Figure:
         name = f"{high - low:.0%} of draws"
         for share in (low, high):
             label = f"{100 * share:.0f}th percentile"
-            fill = {"fill": "tonexty", "fillcolor": with_alpha(COLOURS["I"], alpha)} if share == high else {"showlegend": False}
+            fill = (
+                {"fill": "tonexty", "fillcolor": with_alpha(COLOURS["I"], alpha)}
+                if share == high
+                else {"showlegend": False}
+            )
             hover = f"%{{y}}<extra>{label}</extra>"
-            traces.append(line(name, ensemble.t, curves[share], MUTED, width=0, meta={"label": label}, legendgroup=name, hovertemplate=hover, **fill))
+            traces.append(
+                line(
+                    name,
+                    ensemble.t,
+                    curves[share],
+                    MUTED,
+                    width=0,
+                    meta={"label": label},
+                    legendgroup=name,
+                    hovertemplate=hover,
+                    **fill,
+                )
+            )
     traces.append(line("Median", ensemble.t, curves[0.5], COLOURS["I"], width=2.5))
     y = count_axis(f"Infectious ({study.unit})", curves[0.95].max(), log=study.log)
     return figure(traces, day_axis(ensemble.t[-1]), y, **shading(study.scenario, ensemble.t[-1]))

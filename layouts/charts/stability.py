@@ -24,9 +24,22 @@ def roots(found: Sequence[complex]) -> Figure:
     points = np.array([*nearest, *(root.conjugate() for root in nearest if root.imag)])
     growing = points.real > NEUTRAL
     groups = (("Fades", ~growing, ACCENT, "circle"), ("Grows", growing, COLOURS["I"], "diamond"))
-    traces = [dots(name, points.real[kept], points.imag[kept], colour, symbol, 10) for name, kept, colour, symbol in groups if kept.any()]
-    x = axis("Growth rate, Re λ (per day)", zeroline=True, zerolinecolor=INK, zerolinewidth=1.5, rangemode="tozero", exponentformat="e")
-    return figure(traces, x, axis("Frequency, Im λ (per day)", exponentformat="e"), hovermode="closest", showlegend=True)
+    traces = [
+        dots(name, points.real[kept], points.imag[kept], colour, symbol, 10)
+        for name, kept, colour, symbol in groups
+        if kept.any()
+    ]
+    x = axis(
+        "Growth rate, Re λ (per day)",
+        zeroline=True,
+        zerolinecolor=INK,
+        zerolinewidth=1.5,
+        rangemode="tozero",
+        exponentformat="e",
+    )
+    return figure(
+        traces, x, axis("Frequency, Im λ (per day)", exponentformat="e"), hovermode="closest", showlegend=True
+    )
 
 
 def bifurcation(study: Study, scan: Scan, cycles: Sequence[tuple[float, Cycle]]) -> Figure:
@@ -35,9 +48,12 @@ def bifurcation(study: Study, scan: Scan, cycles: Sequence[tuple[float, Cycle]])
     traces = [line("Stable level", values, np.where(regimes.unstable, np.nan, steady), INK, width=2.5)]
     if regimes.unstable.any():
         traces.append(line("Unstable level", values, np.where(regimes.unstable, steady, np.nan), INK, dash="dot"))
-    for settled, name, symbol in ((True, "Peak and trough of the waves", "circle"), (False, "Not yet settled", "circle-open")):
+    for settled, name, symbol in (
+        (True, "Peak and trough of the waves", "circle"),
+        (False, "Not yet settled", "circle-open"),
+    ):
         if ends := [(value, scale * end) for value, cycle in cycles if cycle.settled == settled for end in cycle[:2]]:
-            traces.append(dots(name, *np.array(ends).T, COLOURS["I"], symbol))
+            traces.append(dots(name, [at for at, _ in ends], [end for _, end in ends], COLOURS["I"], symbol))
     if scan.points:
         at, known = [point.value for point in scan.points], np.isfinite(steady)
         traces.append(dots("Hopf point", at, np.interp(at, values[known], steady[known]), ACCENT, "diamond", 12))
@@ -47,22 +63,36 @@ def bifurcation(study: Study, scan: Scan, cycles: Sequence[tuple[float, Cycle]])
     titles = " = ".join(study.model.by_name[other].symbol for other in study.varied)
     title = parameter_title(study.model.by_name[name]) if len(study.varied) == 1 else titles
     x = axis(title, range=[values[0], values[-1]], exponentformat="e")
-    return figure(traces, x, count_axis(f"Infectious ({study.unit})", top), hovermode="closest", meta={"follows": [name]})
+    return figure(
+        traces, x, count_axis(f"Infectious ({study.unit})", top), hovermode="closest", meta={"follows": [name]}
+    )
 
 
 def phase_portrait(study: Study, result: Result, analysis: Analysis) -> Figure:
     times, steady = result.resolving_times(500), steady_levels(analysis)
     susceptible, infectious = (study.scale * result.at(times, name) for name in "SI")
-    traces = [line("This run", susceptible, infectious, COLOURS["I"], width=1.5), dots("Start", susceptible[:1], infectious[:1], INK, size=10)]
+    traces = [
+        line("This run", susceptible, infectious, COLOURS["I"], width=1.5),
+        dots("Start", susceptible[:1], infectious[:1], INK, size=10),
+    ]
     if steady:
-        traces.append(dots("Steady state", [study.scale * steady["S"]], [study.scale * steady["I"]], ACCENT, "diamond", 12))
-    y = count_axis(f"Infectious ({study.unit})", infectious.max(), log=study.log and infectious.any())
-    return figure(traces, count_axis(f"Susceptible ({study.unit})", susceptible.max(), rangemode="normal"), y, hovermode="closest")
+        traces.append(
+            dots("Steady state", [study.scale * steady["S"]], [study.scale * steady["I"]], ACCENT, "diamond", 12)
+        )
+    y = count_axis(f"Infectious ({study.unit})", infectious.max(), log=study.log and bool(infectious.any()))
+    return figure(
+        traces, count_axis(f"Susceptible ({study.unit})", susceptible.max(), rangemode="normal"), y, hovermode="closest"
+    )
 
 
 def lyapunov(functional: Functional) -> Figure:
     trace = line("Lyapunov functional", functional.t, functional.values, ACCENT)
-    return figure([trace], day_axis(functional.t[-1]), count_axis("L (population units)", functional.values.max()), showlegend=False)
+    return figure(
+        [trace],
+        day_axis(functional.t[-1]),
+        count_axis("L (population units)", functional.values.max()),
+        showlegend=False,
+    )
 
 
 def vaccination(parameter: Parameter, rate: float, curve: VaccinationCurve) -> Figure:

@@ -1,0 +1,22 @@
+# Replicas behind nginx, at http://HOST:8080/epidemics/. See ../deployment.md.
+services:
+  dashboard:
+    build: ../..
+    environment:
+      EPIMODELS_PREFIX: /epidemics/
+      WEB_CONCURRENCY: "2"
+    deploy:
+      replicas: 3
+    read_only: true
+    tmpfs: [/tmp]
+    cap_drop: [ALL]
+    restart: unless-stopped
+
+  proxy:
+    image: nginx:stable-alpine
+    ports: ["8080:8080"]
+    volumes: ["./nginx.conf:/etc/nginx/conf.d/default.conf:ro"]
+    depends_on:
+      dashboard:
+        condition: service_healthy
+    restart: unless-stopped
