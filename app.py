@@ -23,7 +23,7 @@ app = Dash(
     shared_storage=None,
     enable_mcp=False,
 )
-app.layout = shell.page()
+app.layout = shell.page(callbacks.JOBS)
 callbacks.register(app)
 http.protect(app)
 server = app.server

@@ -32,13 +32,6 @@
     epi.edit("move", JSON.stringify(Object.fromEntries(plot.layout.meta.follows.map((name, side) => [name, point[side]]))));
   });
 
-  // With Plotly's dragging on, a swipe over a chart would not scroll the page.
-  function forTouch(children) {
-    if (Array.isArray(children)) children.forEach(forTouch);
-    else if (children?.props?.figure) children.props.figure.layout.dragmode = false;
-    else if (children?.props) forTouch(children.props.children);
-  }
-
   function rowsOf(plot) {
     const titleOf = (name, usual) => plot._fullLayout[name].title.text.replace(/^Click to .*/, "") || plot._fullLayout[name].meta || usual;
     const x = titleOf("xaxis", "x");
@@ -90,5 +83,5 @@
     else epi.files.saveUrl(file, await Plotly.toImage(plot, { format: kind, width: 900, height: 520, scale: kind === "png" ? 2 : 1 }));
   }
 
-  epi.charts = { follow, exportChart, prepare: matchMedia("(pointer: coarse)").matches ? forTouch : () => {} };
+  epi.charts = { follow, exportChart };
 })();

@@ -104,11 +104,9 @@
       ? React.createElement("optgroup", { key: value, label: value }, label.map(option))
       : React.createElement("option", { key: value, value }, label);
 
-  window.layouts = {
-    Field({ id, tag, attributes, options }) {
-      const element = React.useRef();
-      React.useLayoutEffect(() => show(element.current));
-      return React.createElement(tag, { ...attributes, id, ref: element }, options?.map(option));
-    },
+  (window.layouts ??= {}).Field = ({ id, tag, attributes, options }) => {
+    const element = React.useRef();
+    React.useLayoutEffect(() => show(element.current));
+    return React.createElement(tag, { ...attributes, id, ref: element }, options?.map(option));
   };
 })();

@@ -21,8 +21,7 @@
 
   function fill(slot, key, children) {
     shown[slot] = key;
-    epi.charts.prepare(children);
-    dash_clientside.set_props(slot, { children });
+    dash_clientside.set_props(slot, { children: children && { namespace: "layouts", type: "Content", props: { tree: children } } });
   }
 
   function refuse(name, key, words) {

@@ -2,8 +2,10 @@
 
 import hashlib
 import logging
+import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -24,10 +26,22 @@ from .views import PANELS, panels_of
 Reply = dict[str, Any]
 
 _MOST_ITEMS = 50  # edits, panels or parts in one request
-_TURN = 0.25  # seconds, after which a request returns what it has, so that other users get their turn
+_TURN = 0.2  # seconds, after which a request returns what it has, so that other users get their turn
 _UNEXPECTED = "This could not be worked out for these values. Your scenario is kept; try less extreme ones."
 _opened = cached(from_link)
 _log = logging.getLogger(__name__)
+_computing = threading.Lock()
+
+
+@contextmanager
+def _in_turn() -> Iterator[None]:
+    """Threads that compute at once waste time fighting for the interpreter. But nobody waits long for a slow one."""
+    acquired = _computing.acquire(timeout=2 * _TURN)
+    try:
+        yield
+    finally:
+        if acquired:
+            _computing.release()
 
 
 def _problem(study: Study, error: Exception) -> str:
@@ -124,6 +138,7 @@ def _work(study: Study, request: Mapping[str, Any]) -> Reply:
     return {"parts": parts}
 
 
+@_in_turn()
 def answer(request: Any) -> Reply:
     """`ticket` goes back as it came, so that the browser can tell which request this answers."""
     ticket = None

@@ -1,12 +1,12 @@
 """What every request and response passes through: limits, security headers and compression."""
 
+import gzip
 import os
 import re
-from typing import Any
 
 from dash import Dash
 from dash.fingerprint import check_fingerprint
-from flask import Flask, Response, abort, request
+from flask import Flask, Request, Response, abort, request
 from flask_compress import Compress
 
 from epimodels import InputError, limits
@@ -22,7 +22,6 @@ _POLICY = (
     "default-src 'self'; script-src 'self' {}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
 )
-_BUNDLES = "/_dash-component-suites/"
 
 
 def path_prefix() -> str:
@@ -47,8 +46,11 @@ class _Bundles:
             self._kept[key] = value
 
 
-def _bundle_key(asked: Any) -> str:
-    return str(check_fingerprint(asked.path.partition(_BUNDLES)[2])[0])  # type: ignore[no-untyped-call]
+def _bundle_key(asked: Request) -> str:
+    """Empty unless the route is the one that serves bundles."""
+    route = asked.view_args or {}
+    path = check_fingerprint(route.get("fingerprinted_path", ""))[0]  # type: ignore[no-untyped-call]
+    return f"{route['package_name']}/{path}" if path else ""
 
 
 def protect(app: Dash) -> None:
@@ -56,6 +58,8 @@ def protect(app: Dash) -> None:
     server.config.update(
         MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
         COMPRESS_ALGORITHM=["br", "gzip"],
+        COMPRESS_LEVEL=9,
+        COMPRESS_BR_LEVEL=6,
         COMPRESS_CACHE_BACKEND=_Bundles,
         COMPRESS_CACHE_KEY=_bundle_key,
     )
@@ -75,6 +79,10 @@ def protect(app: Dash) -> None:
     @server.after_request
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        if request.method == "POST" and response.is_json and request.accept_encodings["gzip"]:
+            # Packed floats shrink hardly any further at the slower settings that suit the scripts.
+            response.set_data(gzip.compress(response.get_data(), 1))
+            response.content_encoding = "gzip"
         return response
 
     @server.get("/healthz")

@@ -1,5 +1,6 @@
 """Starting the dashboard. The web packages are imported only when it starts."""
 
+import gc
 import os
 import socket
 import sys
@@ -29,9 +30,11 @@ def gunicorn_settings(host: str | None = None, port: str | None = None, workers:
         "bind": f"[{name}]:{number}" if ":" in name else f"{name}:{number}",
         "workers": _count("workers", workers or os.environ.get("WEB_CONCURRENCY") or "4", _MOST_WORKERS),
         "worker_class": "gthread",
-        "threads": 4,
+        "threads": 8,
         "keepalive": 75,  # a browser that keeps its connection meets the worker that has its run cached
+        "reuse_port": sys.platform == "linux",  # or else one worker accepts most of the connections
         "preload_app": True,
+        "when_ready": lambda _: gc.freeze(),  # collections then skip all that was imported, and it stays shared
         "graceful_timeout": 5,
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "control_socket_disable": True,  # it would need a writable home folder

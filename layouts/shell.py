@@ -1,5 +1,7 @@
 """The fixed frame of the page. Its panels start empty, and a view shows some of them."""
 
+from collections.abc import Container
+
 from dash import dcc, html
 
 from epimodels import limits
@@ -36,7 +38,7 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def _panel(name: str) -> html.Div:
+def _panel(name: str, has_job: bool) -> html.Div:
     progress = [
         html.Progress(max="1", **attributes(aria_label="Progress")),
         html.Span(className="progress-words"),
@@ -46,7 +48,7 @@ def _panel(name: str) -> html.Div:
     live = attributes(role="status", aria_live="polite", aria_atomic="false") if name == "verdict" else {}
     parts = [
         html.Div(id=f"{name}-head"),
-        html.Div(progress, className="progress"),
+        *[html.Div(progress, className="progress")] * has_job,
         html.Div(id=f"{name}-body", className="body", **live),
     ]
     return html.Div(parts, id=name, className="panel", tabIndex=-1)
@@ -74,9 +76,10 @@ def _header() -> html.Header:
     )
 
 
-def page() -> html.Div:
+def page(jobs: Container[str]) -> html.Div:
+    """`jobs` names the panels that need a progress bar."""
     lead, side, rest = (
-        html.Div([_panel(name) for name in names.split()], id=region) for region, names in _REGIONS.items()
+        html.Div([_panel(name, name in jobs) for name in names.split()], id=region) for region, names in _REGIONS.items()
     )
     notice = [error_for("page"), command("Dismiss", "dismiss")]
     dialog = [
