@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench docs
+.PHONY: run test test-install lint bench docs
 
 run: .venv/requirements.done
 	$(BIN)/python -m epimodels serve
 
 test: .venv/tests/requirements.done
 	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+test-install: .venv/tests/requirements.done
+	FRESH_INSTALL=1 $(BIN)/python -m pytest tests/test_install.py
 
 lint: .venv/tests/requirements.done
 	$(BIN)/ruff check .

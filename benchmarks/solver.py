@@ -12,11 +12,12 @@ from epimodels.cache import CACHE
 from epimodels.notation import Array
 
 from .delay_form import compiled
-from .timing import median_seconds
+from .timing import median_seconds, seconds
 from .upwind import upwind
 
 CASES = {"combined": "default", "li-wang": "figure-1", "yan-cao": "example-3-hopf"}
 _UPWIND_SECONDS = 10.0
+_TOLERANCES = np.geomspace(1e-4, 1e-9, 41).tolist()
 
 
 def _ours(scenario: Scenario) -> Array:
@@ -58,11 +59,14 @@ def main() -> None:
         truth = jitcdde(times, 1e-11)
         ours, error = median_seconds(partial(_ours, scenario)), _error(_ours(scenario), truth)
         print(f"{model}: {1e3 * ours:.0f} ms, error {error:.0e}")
-        for tolerance in (1e-5, 1e-6, 1e-7, 1e-8):
-            theirs = median_seconds(partial(jitcdde, times, tolerance))
+        # The tightest setting at which jitcdde is still no more accurate than we are, and a usual one.
+        equal = min(rtol for rtol in _TOLERANCES if _error(jitcdde(times, rtol), truth) >= error)
+        for name, rtol in (("equal error", equal), ("its usual setting", 1e-6)):
+            pairs = [(seconds(partial(_ours, scenario)), seconds(partial(jitcdde, times, rtol))) for _ in range(21)]
+            own, theirs = np.median(pairs, axis=0)
             print(
-                f"  jitcdde at rtol {tolerance:.0e}: {1e3 * theirs:.1f} ms, "
-                f"error {_error(jitcdde(times, tolerance), truth):.0e}; ours takes {ours / theirs:.1f} times as long"
+                f"  jitcdde at {name} (rtol {rtol:.1e}): {1e3 * theirs:.1f} ms, "
+                f"error {_error(jitcdde(times, rtol), truth):.0e}; ours takes {own / theirs:.1f} times as long"
             )
         took, off, step = _best_upwind(scenario, times, truth)
         print(f"  upwind at Δa = {step:.2g}: {took:.1f} s, error {off:.0e}; ours is {took / ours:.0f} times faster")

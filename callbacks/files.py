@@ -52,7 +52,13 @@ def _with_series(study: Study, name: str, series: Series, choices: Mapping[str, 
     return study.updated(observed=observed, fitted=study.written("fitted") or usual)
 
 
-def _with_profile(study: Study, table: dict[str, Any], choices: Mapping[str, str], notes: list[str]) -> Study:
+def _with_profile(
+    study: Study,
+    table: dict[str, Any],
+    choices: Mapping[str, str],
+    notes: list[str],
+    remedy: Mapping[str, float] | None = None,
+) -> Study:
     target = one_of("Use for", choices["target"], study.model.by_name)
     table, departure = thinned(target, table)
     if departure:
@@ -66,7 +72,7 @@ def _with_profile(study: Study, table: dict[str, Any], choices: Mapping[str, str
             "choose one. A generation time or serial interval is not infectiousness, and is converted to it",
         )
     if target == study.model.roles.infectiousness and choices["meaning"] == "generation":
-        conversion = with_generation_time(study.scenario, table)
+        conversion = with_generation_time(study.scenario, table, remedy)
         notes += [f"As a generation time its mean is {duration(conversion.mean)}.", *conversion.notes]
         return study.with_scenario(rebased(study.scenario, conversion.scenario))
     if table["values"][-1] > 0:
@@ -110,9 +116,7 @@ def imported(study: Study, purpose: str, draft: Any) -> Imported:
             )
         except ImpossibleTimingError as error:
             problem, label, consent = in_plain_words(study, error), "Use it, with those values", "remedied"
-            changed = _with_profile(
-                study.with_scenario(study.scenario.with_numbers(error.remedy)), table, choices, notes
-            )
+            changed = _with_profile(study, table, choices, notes, error.remedy)
     except NeedsChoiceError as error:
         asked[error.field], problem = error.options, f"Choose below: {error.question}."
     except InputError as error:

@@ -53,6 +53,14 @@ def _bundle_key(asked: Request) -> str:
     return f"{route['package_name']}/{path}" if path else ""
 
 
+def _is_callback(app: Dash) -> bool:
+    try:
+        body = request.get_json(silent=True)
+        return body["output"] in app.callback_map and len(body["inputs"]) == 1
+    except (TypeError, KeyError, RecursionError):
+        return False
+
+
 def protect(app: Dash) -> None:
     server: Flask = app.server
     server.config.update(
@@ -67,13 +75,15 @@ def protect(app: Dash) -> None:
     policy = _POLICY.format(" ".join(app.csp_hashes()))
 
     @server.before_request
-    def refuse_oversized() -> Response | None:
+    def refuse_unusable() -> Response | None:
         if (request.content_length or 0) > limits.REQUEST_BYTES:
             return Response(
                 f"The request is larger than the limit of {limits.REQUEST_BYTES >> 20} MB.", 413, mimetype="text/plain"
             )
         if request.content_encoding:  # Dash would unpack it, to any size
             abort(415)
+        if request.method == "POST" and not _is_callback(app):
+            abort(400, "This is not a request that the dashboard's page makes.")
         return None
 
     @server.after_request

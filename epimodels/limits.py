@@ -10,7 +10,7 @@ FINEST_TOLERANCE = 1e-6
 COARSEST_TOLERANCE = 0.1
 OUTPUT_POINTS = 1_000_000
 SOLVER_WORK = 40_000  # steps tried, with a step on a detailed profile counting as several
-PAGE_SOLVER_WORK = 450
+PAGE_SOLVER_WORK = 600
 
 MAP_SIDE = 400
 DRAWS = 100_000

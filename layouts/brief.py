@@ -69,7 +69,8 @@ def notes(
         f" One infection leads to the next after {duration(generation_time)} on average." if generation_time else ""
     )
     changes = [_cut(f"{describe(scenario, change)}.", 110) for change in scenario.changes[:_MOST_LISTED]]
-    assumed = [start + timing, f"{'; '.join(values).capitalize()}.", *changes, *_left_out(len(scenario.changes))]
+    planned = " ".join([*changes, *_left_out(len(scenario.changes))]) or "There are no interventions."
+    assumed = [start + timing, f"{'; '.join(values).capitalize()}.", planned]
     listed = {
         setting: [_cut(value, 110) for value in column] for setting, column in list(differing.items())[-_MOST_LISTED:]
     }

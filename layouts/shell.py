@@ -79,7 +79,8 @@ def _header() -> html.Header:
 def page(jobs: Container[str]) -> html.Div:
     """`jobs` names the panels that need a progress bar."""
     lead, side, rest = (
-        html.Div([_panel(name, name in jobs) for name in names.split()], id=region) for region, names in _REGIONS.items()
+        html.Div([_panel(name, name in jobs) for name in names.split()], id=region)
+        for region, names in _REGIONS.items()
     )
     notice = [error_for("page"), command("Dismiss", "dismiss")]
     dialog = [

@@ -47,6 +47,8 @@ def roots(analysis: Analysis, spectrum: Spectrum) -> Children:
     count = f"{spectrum.unstable or 'No'} unstable root{'s' * (spectrum.unstable != 1)}"
     proof = "confirmed by the argument principle" if spectrum.counted else "but that count could not be confirmed"
     words = [html.P(f"{stability_in_words(analysis)} {count}, {proof}.")]
+    if not analysis.leading_root_confirmed:
+        words.append(caution("A root further to the right than those found could not be ruled out."))
     if not spectrum.roots:
         return words
     reading = "Each dot is a way to respond to a nudge. One to the right of the line grows."

@@ -5,6 +5,7 @@ stop, and send each round to any server.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,9 +19,11 @@ from ..simulation import Result, run_scenario
 from ..study import Observed, Range, Study
 from ..system import System
 
-MOST_ROUNDS = 60
+MOST_ROUNDS = 80
 _TOLERANCE = 1e-5  # of the solver; its noise must lie well below the difference step
-_STEP = 1e-4
+_ROUGH = 1e-3  # enough to tell valleys apart
+_SPREAD = 16
+_STEP = 1e-5
 _CONFOUNDED = 0.99
 
 BOARDING_SCHOOL = Observed(
@@ -121,8 +124,11 @@ class Problem:
         return (self.data - self.study.scale * predicted(result, self.observed, np.array(self.observed.t))) / self.size
 
     def jacobian(self, place: Array) -> Array:
-        here, steps = self.residuals(place), np.where(place > 1.5, -_STEP, _STEP) / 10
+        here, steps = self.residuals(place), np.where(place > 1.5, -_STEP, _STEP)
         return np.array([(self.residuals(place + step) - here) / step.sum() for step in np.diag(steps)]).T
+
+    def cost(self, place: ArrayLike, tolerance: float = _ROUGH) -> float:
+        return float(np.sum(self.residuals(np.asarray(place, float), tolerance) ** 2))
 
     def starts(self) -> list[list[float]]:
         """The current values, and the best of a spread over the bounds, in case they lie in a false valley."""
@@ -130,30 +136,41 @@ class Problem:
 
         current = self._warped(np.array([self.study.scenario.number(name) for name in self.names]))
         own = np.clip(1 + (current - self.low) / (self.high - self.low), 1.001, 1.999)
-        spread = 1 + qmc.Sobol(len(own), seed=0).random(16)
-        best = min(spread, key=lambda place: float(np.sum(self.residuals(place, 1e-3) ** 2)))
-        return [own.tolist(), best.tolist()]
+        return [own.tolist(), min(1 + qmc.Sobol(len(own), seed=0).random(_SPREAD), key=self.cost).tolist()]
+
+    def _descend(self, state: Mapping[str, Any]) -> dict[str, Any]:
+        from scipy.optimize import least_squares
+
+        (start, *waiting), tries = state["open"], min(int(state["tries"]), 16)
+        found = least_squares(
+            self.residuals, start, self.jacobian, (1, 2), x_scale=0.1, max_nfev=tries, xtol=1e-7, ftol=1e-7
+        )
+        place, stuck = found.x.tolist(), np.allclose(found.x, start, rtol=0, atol=1e-9)
+        if not (found.status > 0 or found.cost < 1e-14 or (stuck and tries >= 16)):
+            return {**state, "open": [place, *waiting], "tries": tries * (1 + stuck)}
+        best = min(filter(None, (state["best"], place)), key=partial(self.cost, tolerance=_TOLERANCE))
+        return {**state, "open": waiting, "best": best, "tries": 4}
+
+    def _look_along(self, state: Mapping[str, Any]) -> dict[str, Any]:
+        """Waves that miss the data's by a whole period make false valleys, so each parameter is swept once more."""
+        axis, best = int(state["swept"]), np.array(state["best"], float)
+        line = np.where(np.arange(len(best)) == axis, 1 + (np.arange(_SPREAD)[:, None] + 0.5) / _SPREAD, best)
+        other = min(line, key=self.cost)
+        if self.cost(other) < 0.98 * self.cost(best) - 1e-9:
+            return {**state, "open": [other.tolist()], "swept": 0}
+        return {**state, "swept": axis + 1, "done": axis + 1 == len(best)}
 
     def next_round(self, state: Mapping[str, Any] | None) -> dict[str, Any]:
         """A few more steps of the search. It is over when `done` is true."""
-        from scipy.optimize import least_squares
-
         if state is None:
-            return {"open": self.starts(), "closed": [], "tries": 4, "done": False}
-        (start, *waiting), closed, tries = state["open"], list(state["closed"]), min(int(state["tries"]), 16)
-        found = least_squares(
-            self.residuals, start, self.jacobian, (1, 2), x_scale=0.1, max_nfev=tries, xtol=1e-7, ftol=1e-8
-        )
-        stuck = np.allclose(found.x, start, rtol=0, atol=1e-9)
-        if found.status > 0 or found.cost < 1e-14 or (stuck and tries >= 16):
-            return {"open": waiting, "closed": [*closed, found.x.tolist()], "tries": 4, "done": not waiting}
-        return {"open": [found.x.tolist(), *waiting], "closed": closed, "tries": tries * (1 + stuck), "done": False}
+            return {"open": self.starts(), "best": None, "tries": 4, "swept": 0, "done": False}
+        return self._descend(state) if state["open"] else self._look_along(state)
 
     def conclude(self, state: Mapping[str, Any]) -> Fit:
         from scipy.special import stdtrit
 
-        places = [np.array(place, float) for place in (*state["closed"][:2], *state["open"][:2])]
-        place = min(places, key=lambda candidate: float(np.sum(self.residuals(candidate) ** 2)))
+        places = filter(None, (state["best"], *state["open"][:2]))
+        place = np.array(min(places, key=partial(self.cost, tolerance=_TOLERANCE)), float)
         scenario = self.scenario(place)
         check = run_over(scenario, self.observed, self.work_limit)
         residuals, jacobian = self.residuals(place), self.jacobian(place)

@@ -49,9 +49,14 @@ def _negative_share(ages: Array, density: Array, rate: float) -> float:
     return float(negative + density[0] / rate)
 
 
-def with_generation_time(scenario: Scenario, table: Mapping[str, Any]) -> Conversion:
-    """Give the scenario the infectiousness that has this generation time, at the same ℜ0."""
-    model = scenario.declaration
+def with_generation_time(
+    scenario: Scenario, table: Mapping[str, Any], accepted: Mapping[str, float] | None = None
+) -> Conversion:
+    """Give the scenario the infectiousness that has this generation time, at the same ℜ0.
+
+    `accepted` is the remedy of an earlier `ImpossibleTimingError`.
+    """
+    model, r0, scenario = scenario.declaration, float(System(scenario).r0), scenario.with_numbers(accepted or {})
     name, cut = model.roles.infectiousness, model.roles.latent_delay
     if name is None:
         raise InputError("generation time", "this model has no infectiousness profile to convert it to")
@@ -82,7 +87,7 @@ def with_generation_time(scenario: Scenario, table: Mapping[str, Any]) -> Conver
     profile = {"kind": "table", "ages": [rounded(a, 8) for a in fine], "values": [rounded(b, 6) for b in beta]}
     converted = scenario.updated(parameters={name: profile})
     notes = []
-    if factor := transmission_factor(converted, (name,), float(System(scenario).r0)):
+    if factor := transmission_factor(converted, (name,), r0):
         values = [rounded(value * factor, 6) for value in beta]
         converted = scenario.updated(parameters={name: profile | {"values": values}})
         notes.append("Its size is set so that ℜ₀ stays as it is.")

@@ -114,7 +114,8 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
         table.notes.append(f"Time is taken from {quoted(clock.label)}.")
     candidates = [column for column in numeric if column is not clock]
     if len(candidates) > 1:
-        candidates = [c for c in candidates if c not in named or c.label == table.options.column] or candidates
+        other_clocks = [c for c in named if len(c.name) > 1 and c.label != table.options.column]
+        candidates = [c for c in candidates if c not in other_clocks] or candidates
     if not candidates:
         raise InputError("file", "has no column of numbers beside the dates")
     return clock, candidates

@@ -9,14 +9,29 @@ __all__ = ["DEFAULT_MODEL", "MODELS"]
 
 DEFAULT_MODEL = "combined"
 
+_INTRODUCTION = """# The models
+
+`python -m epimodels parameters` writes this page from the models' own declarations.
+
+An *age class* x(a,t) loses members at its hazard as they age. ψ(a) = exp(−∫₀ᵃ hazard) is the share still in it at
+age a, a capital letter is its total, and a raised 0 marks the disease-free state.
+
+- **Initial ages.** A scenario gives each class's total, which is spread in proportion to ψ. If ∫ψ is infinite,
+  everyone starts at age 0.
+- **Closed outbreak.** With no births and no natural deaths, ℜ₀ is taken at the initial S and V.
+- **Relapse.** Where ℜ₀ counts relapses, the people infected by one case are (ℜ₀ − relapse)/(1 − relapse). The two
+  numbers cross 1 together, and the page shows both.
+- **Presets** are illustrative unless their note in the About panel gives a source.
+"""
+
 _modules = [import_module(f"{__name__}.{module.name}") for module in iter_modules(__path__)]
 _models: list[Model] = [module.MODEL for module in _modules if hasattr(module, "MODEL")]
 MODELS = {model.key: model for model in sorted(_models, key=lambda m: (m.key != DEFAULT_MODEL, m.minor, m.key))}
 
 
 def parameter_tables() -> str:
-    """The reference part of docs/models.md."""
-    lines = []
+    """The text of docs/models.md."""
+    lines = [_INTRODUCTION]
     for model in MODELS.values():
         about = model.about
         lines += [f"## `{model.key}`: {model.title}", "", about.summary, "", *(f"    {e}" for e in about.equations), ""]

@@ -14,6 +14,7 @@ from .panels import Panels
 
 _LOG_RANGE_PER_PIECE = 2.0  # when hazards change, a piece is refitted over at most this many factors of e
 _MOST_SPLITS = 2_000
+_ALONG = np.array([np.ones_like(GAUSS_NODES), GAUSS_NODES])
 
 
 def _powers(x: Array, count: int) -> Array:
@@ -97,15 +98,17 @@ class History:
         past = piece[:earlier]
         young, old = youngest[piece, None] + elapsed, oldest[piece, None] + elapsed
         low, high = panels.low[panel, None], panels.high[panel, None]
-        first = np.minimum(np.maximum(young, low), high)
-        width = (np.maximum(np.minimum(old, high), low) - first)[..., None]
-        ages = first[..., None] + width * GAUSS_NODES
-        position = 1 - (ages - young[..., None]) * (2 / (oldest - youngest)[piece])[:, None, None]
-        powers = _powers(np.minimum(np.maximum(position, -1), 1), basis.size)
-        exponent = -panels.cumulative(ages, panel)
-        exponent[:earlier] += self.log_scale[past, None, None]
-        survival = np.exp(np.minimum(exponent, 300))
-        measure = width * GAUSS_WEIGHTS
+        # Each overlap's age, and its place in the piece, as a start and a slope along the Gauss points.
+        lines = np.empty((2, *young.shape, 2))
+        first = np.minimum(np.maximum(young, low), high, out=lines[0, ..., 0])
+        width = np.subtract(np.maximum(np.minimum(old, high), low), first, out=lines[0, ..., 1])
+        shrink = (2 / (youngest - oldest))[piece, None]
+        np.minimum(np.maximum(1 + (first - young) * shrink, -1), 1, out=lines[1, ..., 0])
+        np.multiply(width, shrink, out=lines[1, ..., 1])
+        ages, position = (lines.reshape(-1, 2) @ _ALONG).reshape(2, *young.shape, -1)
+        powers = _powers(position, basis.size)
+        survival = panels.survival(ages, panel, self.log_scale[past])
+        measure = width[..., None] * GAUSS_WEIGHTS
         coefficients = self.coefficients[past]
 
         def integrate(density: Array) -> tuple[Array, Array]:
@@ -130,7 +133,8 @@ class History:
         reading = Reading(
             known + sums, matrix, nonlinear, mass, len(piece) * (1 + len(panels.shaped) / 3 + 2 * len(nonlinear))
         )
-        self._add_point_masses(reading, t, h)
+        if panels.point_masses:
+            self._add_point_masses(reading, t, h)
         self._add_newborn(reading, t, h)
         return reading
 

@@ -13,6 +13,7 @@ from ..scenario import Scenario
 from ..system import System
 from .basis import Basis, basis_of
 from .curves import Curves
+from .flows import Flows
 from .panels import Panels, memory_span
 from .stepper import EXTINCT, Epoch, Step, Stepper
 
@@ -58,14 +59,14 @@ def _epochs(scenario: Scenario) -> list[Epoch]:
     systems = {start: System(in_force) for start, in_force in scenario.epochs()}
     spans = {c.name: memory_span(list(systems.values()), c.name) for c in scenario.declaration.age_classes}
     return [
-        Epoch(start, system, {name: Panels(system, name, span) for name, span in spans.items()})
+        Epoch(start, system, Flows(system), {name: Panels(system, name, span) for name, span in spans.items()})
         for start, system in systems.items()
     ]
 
 
 def _stops(epochs: list[Epoch], index: int) -> list[float]:
     """The times in one epoch at which a curve has a known kink or jump, then the epoch's end."""
-    start, system, classes = epochs[index]
+    start, system, _, classes = epochs[index]
     end = epochs[index + 1].start if index + 1 < len(epochs) else math.inf
     lags = {age for panels in classes.values() for age in panels.jumps}
     if len(lags) <= 2:  # few enough to follow each kink once more round the loop
@@ -101,7 +102,7 @@ def _march(epochs: list[Epoch], t_end: float, local: float, work_limit: float) -
         width = end - t
         guess = stepper.latest[:, None] * np.exp(np.minimum(np.maximum(growth * width, -6), 1.5)[:, None] * basis.nodes)
         step = stepper.solve(t, width, guess, local * _NEWTON_SHARE)
-        error = control.measure(step, stepper.latest, stepper.system) if step else math.inf
+        error = control.measure(step, stepper.latest, stepper.flows) if step else math.inf
         if step is None or (error > 1 and width > 100 * shortest):
             if width <= shortest:
                 break
@@ -141,7 +142,7 @@ class _ErrorControl:
         self.incidence_peak = EXTINCT
         self.highest = basis.to_legendre[-2:].T
 
-    def measure(self, step: Step, start: Array, system: System) -> float:
+    def measure(self, step: Step, start: Array, flows: Flows) -> float:
         curves = np.concatenate([step.unknowns, step.inputs[: self.count][self.aged]])
         least, most = curves.min(axis=1), curves.max(axis=1)
         floor = self.excused * step.inputs[self.infected].max() + EXTINCT
@@ -153,7 +154,7 @@ class _ErrorControl:
         error[: self.count] = np.maximum(error[: self.count], jump)
         worst = float(np.max(error / np.minimum(self.local * size, ripple + self.local * floor)))
         # New infections are a rate, and so rougher than the compartment that they fill.
-        incidence = system.flows(step.inputs)["infections"]
+        incidence = flows(step.inputs)[-1]
         peak = max(self.incidence_peak, incidence.max(), floor[-1])
         worst = max(worst, np.abs(incidence @ self.highest).sum() / (self.local * peak))
         if worst <= 1:

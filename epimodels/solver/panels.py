@@ -92,8 +92,13 @@ class Panels:
                     sizes[age] = max(sizes.get(age, 0), 1.0 if age in points else size)
         return sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MOST_JUMPS]
 
-    def cumulative(self, ages: Array, panel: Array) -> Array:
-        """The cumulative hazard at `ages` (pairs, nodes, points), which lie in the given panels."""
+    def survival(self, ages: Array, panel: Array, log_scale: Array) -> Array:
+        """ψ at `ages` (pairs, nodes, points), which lie in the given panels. The first pairs are scaled."""
         if self.flat_hazard:
-            return self.intercept[panel, None, None] + self.rate[panel, None, None] * ages
-        return self.hazard.integral(ages)
+            offset = -self.intercept[panel]
+            offset[: len(log_scale)] += log_scale
+            exponent = offset[:, None, None] - self.rate[panel, None, None] * ages
+        else:
+            exponent = -self.hazard.integral(ages)
+            exponent[: len(log_scale)] += log_scale[:, None, None]
+        return np.exp(np.minimum(exponent, 300, out=exponent), out=exponent)

@@ -8,6 +8,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from ..notation import Array
 from ..system import System
 from .basis import Basis
+from .flows import Flows
 from .history import History, Reading
 from .panels import Panels
 
@@ -22,6 +23,7 @@ class Epoch(NamedTuple):
 
     start: float
     system: System
+    flows: Flows
     panels: dict[str, Panels]
 
 
@@ -35,7 +37,7 @@ class Step(NamedTuple):
 
 class Stepper:
     def __init__(self, epoch: Epoch, basis: Basis) -> None:
-        self.system, self.basis = epoch.system, basis
+        self.system, self.flows, self.basis = epoch.system, epoch.flows, basis
         model, initial = self.system.model, self.system.scenario.initial
         self.histories = [History(name, panels, basis, initial[name]) for name, panels in epoch.panels.items()]
         self.classes = [model.names.index(name) for name in epoch.panels]
@@ -45,13 +47,16 @@ class Stepper:
         self.work = 0.0
         count, size = len(model.names), basis.size
         self._identity = np.eye(count * size)
+        # A plain compartment integrates its flow; an inflow equals its own.
+        self._integrating = self.plain[:, None] * basis.integration
+        self._equating = ~self.plain[:, None] * np.eye(size)
         # How the inputs at the nodes depend on the unknowns: (nodes, inputs, compartments, nodes).
         self._coupling = np.zeros((size, len(self.system.inputs), count, size))
         for row in np.flatnonzero(self.plain):
             self._coupling[:, row, row] = np.eye(size)
 
     def switch(self, epoch: Epoch) -> None:
-        self.system = epoch.system
+        self.system, self.flows = epoch.system, epoch.flows
         for history in self.histories:
             history.switch(epoch.start, epoch.panels[history.name])
 
@@ -65,8 +70,7 @@ class Stepper:
             known[history.panels.rows] = reading.known[:, :-1]
             self._coupling[:, history.panels.rows, column] = reading.matrix[:, :-1].transpose(1, 0, 2)
         coupling = self._coupling.reshape(size, -1, count * size)
-        # A plain compartment integrates its flow; an inflow equals its own.
-        operator = np.where(self.plain[:, None], h * self.basis.integration, self._identity[:size, :size])
+        operator = h * self._integrating + self._equating
         start = self.latest[:, None] * self.plain
 
         unknowns, change = guess, np.inf
@@ -74,15 +78,14 @@ class Stepper:
             inputs = self._inputs(known, unknowns, readings)
             fresh = change > _KEEP_JACOBIAN
             if fresh:
-                flows, jacobian = self.system.linearised(inputs)
+                flows, jacobian = self.flows.linearised(inputs)
             else:
-                rates = self.system.flows(inputs)
-                flows = np.array([rates[name] for name in self.system.model.names])
-            residual = start + (operator @ flows[..., None])[..., 0] - unknowns
+                flows = self.flows(inputs)
+            residual = start + (operator @ flows[:-1, :, None])[..., 0] - unknowns
             if fresh:
                 # Scaling rows keeps the rounding of a large S out of an I that is 1e-30 of it.
                 scale = (np.abs(unknowns) + np.abs(residual)).max(axis=1).repeat(size) + EXTINCT
-                sensitivity = (jacobian.transpose(2, 0, 1) @ coupling).transpose(1, 0, 2)
+                sensitivity = (jacobian[:-1].transpose(2, 0, 1) @ coupling).transpose(1, 0, 2)
                 matrix = self._identity - (operator @ sensitivity).reshape(count * size, -1)
                 matrix /= scale[:, None]
                 factors, pivots, _ = dgetrf(matrix)

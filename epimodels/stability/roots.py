@@ -56,6 +56,15 @@ def _growth_rate(characteristic: Characteristic) -> Array:
         return rates[characteristic(rates + 0j).real < 0][-1:] * 1.2
 
 
+def _closing_in(characteristic: Characteristic, left: float, right: float) -> float:
+    """A line just left of the rightmost root, which lies between these two, found by bisection."""
+    for _ in range(12):
+        middle = (left + right) / 2
+        count = characteristic.count(middle)
+        left, right = (left, middle) if count.certain and count.zeros <= 0 else (middle, right)
+    return left
+
+
 def spectrum(characteristic: Characteristic, *, wide: bool = False) -> Spectrum:
     """`wide` also looks further into the left half-plane, for a picture."""
     count = characteristic.count(NEUTRAL)
@@ -65,7 +74,8 @@ def spectrum(characteristic: Characteristic, *, wide: bool = False) -> Spectrum:
     # With no infection present the linearisation is positive, so the rightmost root is real.
     complex_too = characteristic.infected or wide
     if complex_too:
-        seeds.append(_seeds(count.nearby, 40 + 4 * abs(int(count.zeros))))
+        # A seed on the real axis never leaves it, and so would miss a well-damped pair.
+        seeds += [_seeds(count.nearby, 40 + 4 * abs(int(count.zeros))), decay * (0.4j - 0.6)]
     if count.zeros % 2 or not count.certain:
         seeds.append(_growth_rate(characteristic))
         radius = max(radius, 2 * seeds[-1].max(initial=0))
@@ -85,11 +95,14 @@ def spectrum(characteristic: Characteristic, *, wide: bool = False) -> Spectrum:
     for _ in range(0 if rightmost or not count.certain or not len(roots) else 6):
         line = roots[0].real + 1e-4 * abs(roots[0]) + NEUTRAL
         beyond = characteristic.count(line)
-        if beyond.zeros <= 0 or not beyond.certain:
-            rightmost = bool(beyond.certain)
+        if rightmost := bool(beyond.certain and beyond.zeros <= 0):
             break
-        roots = more(np.concatenate([_seeds(beyond.nearby, 200), np.linspace(line, max(-line, 2 * line), 20)]))
-    counted = bool(count.certain and _with_conjugates(roots) == count.zeros)
+        edge = _closing_in(characteristic, line, radius if count.zeros else NEUTRAL)
+        heights = np.append(0, np.geomspace(1e-5, 1, 60)) * beyond.frequency
+        roots = more(np.concatenate([_seeds(characteristic.count(edge).nearby, 200), edge + 1j * heights]))
+        if roots[0].real < line:
+            break
+    counted = bool(count.certain and (_with_conjugates(roots) == count.zeros or (growing and not complex_too)))
     unstable = int(count.zeros) if count.certain else _with_conjugates(roots)
     return Spectrum(tuple(map(complex, roots)), unstable, counted, rightmost)
 

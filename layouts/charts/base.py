@@ -45,7 +45,7 @@ def line(
 ) -> Trace:
     """`meta.label` heads the trace's column in an export; a trace without one is decoration."""
     style = {"color": colour, "dash": dash, "width": width}
-    shown = as_typed(name if len(name) < 45 else f"{name[:43]}…")
+    shown = as_typed(name if len(name) <= 36 else f"{name[:22]}…{name[-13:]}")
     trace = {"type": "scatter", "mode": "lines", "name": shown, "x": packed(x), "y": packed(y), "line": style}
     return trace | {"meta": {"label": name}} | more
 

@@ -1,0 +1,42 @@
+"""What a user does, by the names that a user sees."""
+
+from pathlib import Path
+
+from ..harness import settle
+
+
+def click(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).click()
+    settle(page)
+
+
+def type_in(page, label, text):
+    page.get_by_role("textbox", name=label).fill(text)
+    page.keyboard.press("Tab")
+    settle(page)
+
+
+def choose(page, label, option, within="main"):
+    page.locator(within).get_by_label(label, exact=True).select_option(label=option)
+    settle(page)
+
+
+def upload(page, purpose, name, contents):
+    with page.expect_response(lambda response: "file:" in (response.request.post_data or "")):
+        page.locator(f"#file-{purpose}").set_input_files({"name": name, "mimeType": "text/plain", "buffer": contents})
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as saving:
+        page.get_by_role("button", name=name, exact=True).click()
+    return Path(saving.value.path()).read_bytes()
+
+
+def text(page, panel="verdict"):
+    return page.locator(f"#{panel}").inner_text()
+
+
+def plotted(page, chart, axis="y", trace=0):
+    script = "(plot, [trace, axis]) => Array.from(plot._fullData.at(trace)[axis])"
+    return page.locator(f"#chart-{chart} .js-plotly-plot").evaluate(script, [trace, axis])

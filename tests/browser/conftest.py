@@ -1,0 +1,41 @@
+import pytest
+
+from ..harness import CHROMIUM, Server, chromium, settle
+
+SIZES = {False: {"width": 1366, "height": 768}, True: {"width": 375, "height": 812}}
+
+
+@pytest.fixture(scope="session")
+def browser(need):
+    need(CHROMIUM, "CHROMIUM")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with Server(WEB_CONCURRENCY="2") as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a link in a fresh context. A script error, a blocked resource or a request elsewhere fails the test."""
+    contexts, faults = [], []
+
+    def opened(link="/", *, phone=False, failures_expected=False):
+        contexts.append(browser.new_context(viewport=SIZES[phone], has_touch=phone, is_mobile=phone))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(20_000)
+        page.on("pageerror", faults.append)
+        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(sent.url))
+        if not failures_expected:
+            page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.goto(link if link.startswith("http") else server.url + link)
+        settle(page)
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+    assert faults == []

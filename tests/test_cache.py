@@ -1,0 +1,28 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from epimodels import Scenario, analyse, simulate
+from epimodels.cache import Cache
+
+
+def test_the_least_recently_used_entry_goes_first():
+    cache, computed = Cache(20_000), []
+    for key in "abacab":
+        cache.get(key, lambda key=key: computed.append(key) or np.zeros(1000))
+    assert computed == list("abcb")
+
+
+def test_it_stays_right_and_within_its_bytes_across_threads():
+    cache, keys = Cache(100_000), np.random.default_rng(0).integers(0, 50, 4000).tolist()
+    with ThreadPoolExecutor(8) as pool:
+        found = list(pool.map(lambda key: cache.get(key, lambda: np.full(1000, key))[0], keys))
+    assert found == keys
+    assert 80_000 < cache.bytes <= 100_000
+
+
+def test_changing_a_result_does_not_change_the_next():
+    scenario = Scenario.from_dict({})
+    simulate(scenario)["I"][:] = -1
+    analyse(scenario).endemic["I"] = -1
+    assert simulate(scenario)["I"].min() > 0 < analyse(scenario).endemic["I"]
