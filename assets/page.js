@@ -154,6 +154,10 @@
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && document.querySelector(".menu")?.removeAttribute("open"));
 
+  // A fold at the foot of the sidebar would open out of sight.
+  const reveal = ({ target }) => target.open && target.closest("#side") && target.children[2]?.scrollIntoView({ block: "nearest" });
+  document.addEventListener("toggle", reveal, true);
+
   epi.start = () => epi.edit("open", here());
   addEventListener("popstate", epi.start);
 })();

@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 import psutil
 
-from epimodels.data.fitting import worked_example
+from epimodels import Scenario, simulate
 from epimodels.link import to_link
+from epimodels.study import Study
 from tests.harness import Server, Visitor
 
 _PAUSE = 2.0
@@ -55,8 +56,18 @@ def _class(port: int, users: int, seconds: float) -> str:
     )
 
 
+def _fitting() -> str:
+    """A link that fits three parameters of the default scenario to three years of data."""
+    run = simulate(Scenario.from_dict({"parameters": {"tau2": 100, "sigma": 0.3}}), points=150)
+    observed = {"name": "", "kind": "prevalence", "t": run.t, "values": 1e6 * run["I"]}
+    bounds = [
+        {"name": name, "low": _SLIDERS[name] / 2, "high": _SLIDERS[name] * 2} for name in ("sigma", "tau1", "tau2")
+    ]
+    return to_link(Study(Scenario.from_dict({})).updated(observed=observed, fitted=bounds))
+
+
 def _keep_working(port: int, job: str, stop: threading.Event) -> None:
-    links = {"fit": to_link(worked_example()), "regimes": "?view=stability", "ensemble": "?view=uncertainty"}
+    links = {"fit": _fitting(), "regimes": "?view=stability", "ensemble": "?view=uncertainty"}
     visitor, state = Visitor(port, links[job]), None
     if job == "ensemble":
         visitor.edit("usual-ranges")

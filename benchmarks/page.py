@@ -98,7 +98,8 @@ def main() -> None:
             settle(page)
             releases = [_drag(page, name, turn) for turn in range(7)]
             print(
-                f"release of {name} to the last chart: median {statistics.median(releases):.0f} ms, most {max(releases):.0f} ms"
+                f"release of {name} to the last chart: median {statistics.median(releases):.0f} ms, "
+                f"most {max(releases):.0f} ms"
             )
         for view, button, panel in (("Stability", None, "regimes"), ("Uncertainty", "Try", "ensemble")):
             times = []

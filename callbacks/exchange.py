@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -82,6 +82,7 @@ def _applied(study: Study, name: str, value: Any, reply: Reply) -> Study:
     return study
 
 
+@_in_turn()
 def _edit(study: Study, request: Mapping[str, Any]) -> Reply:
     reply: Reply = {"link": to_link(study), "errors": {}, "values": {}, "previews": {}, "content": {}, "panels": []}
     for name, value in sequence("edits", request["edits"], _MOST_ITEMS):
@@ -109,6 +110,7 @@ def _plan(study: Study, name: str, panel: Panel) -> dict[str, Any]:
     return plan
 
 
+@_in_turn()
 def _draw(study: Study, names: Any) -> Reply:
     bodies, deadline = {}, time.monotonic() + _TURN
     for name in sequence("panels", names, _MOST_ITEMS):
@@ -119,26 +121,28 @@ def _draw(study: Study, names: Any) -> Reply:
     return {"bodies": bodies}
 
 
+def _parts(study: Study, job: Job, wanted: Any, previous: Any) -> Reply:
+    parts, deadline = {}, time.monotonic() + _TURN
+    for index in sequence("parts", wanted, _MOST_ITEMS):
+        parts[str(index)] = job.part(study, checked_count("part", index, 0, job.count(study) - 1), previous)
+        if time.monotonic() > deadline:
+            break
+    return {"parts": parts}
+
+
 def _work(study: Study, request: Mapping[str, Any]) -> Reply:
     job = PANELS[one_of("panel", request["job"], PANELS)].body
     if not isinstance(job, Job):
         raise InputError("panel", "has no job")
     try:
-        if "parts" in request:
-            return {"body": job.finish(study, sequence("parts", request["parts"], job.count(study)))}
-        parts, deadline = {}, time.monotonic() + _TURN
-        for index in sequence("parts", request["wanted"], _MOST_ITEMS):
-            parts[str(index)] = job.part(
-                study, checked_count("part", index, 0, job.count(study) - 1), request.get("previous")
-            )
-            if time.monotonic() > deadline:
-                break
+        with nullcontext() if job.sequential else _in_turn():  # a round of a fit is far longer than a turn
+            if "parts" in request:
+                return {"body": job.finish(study, sequence("parts", request["parts"], job.count(study)))}
+            return _parts(study, job, request["wanted"], request.get("previous"))
     except Exception as error:
         return {"body": [caution(_problem(study, error))]}
-    return {"parts": parts}
 
 
-@_in_turn()
 def answer(request: Any) -> Reply:
     """`ticket` goes back as it came, so that the browser can tell which request this answers."""
     ticket = None

@@ -36,7 +36,9 @@ def quoted(value: object) -> str:
 def suggestion(name: object, known: Iterable[str]) -> str:
     by_case = {option.lower(): option for option in known}
     close = get_close_matches(str(name)[:40].lower(), by_case, n=1, cutoff=0.55)
-    return f"did you mean '{by_case[close[0]]}'?" if close else f"choose from {', '.join(by_case.values())}"
+    if close:
+        return f"did you mean '{by_case[close[0]]}'?"
+    return f"choose from {', '.join(list(by_case.values())[:16])}{' and others' * (len(by_case) > 16)}"
 
 
 def one_of(field: str, value: object, known: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ SOLVER_WORK = 40_000  # steps tried, with a step on a detailed profile counting 
 PAGE_SOLVER_WORK = 600
 
 MAP_SIDE = 400
+PAGE_SCAN_POINTS = 500  # in all profiles together, for the regime map and the Hopf scan
 DRAWS = 100_000
 PAGE_DRAWS = 1_000
 PINS = 4

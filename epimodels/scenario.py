@@ -105,6 +105,11 @@ class Scenario:
     def population(self) -> float:
         return sum(self.initial[name] for name in self.declaration.people)
 
+    @property
+    def profile_points(self) -> int:
+        """Most of the cost of any computation grows with this."""
+        return sum(len(value.knots) for _, value in self._parameters if isinstance(value, Profile))
+
     def number(self, name: str) -> float:
         """A parameter as one number: for a profile, its greatest value or its area."""
         numbers = {**self.parameters, **{INITIAL + key: value for key, value in self._initial}}

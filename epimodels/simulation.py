@@ -141,7 +141,7 @@ class Result:
         if self.reached < self.scenario.t_end:
             return (
                 f"The solver reached its work limit on day {readable(self.reached)} of {readable(self.scenario.t_end)}"
-                ", so the results stop there. Shorten the horizon, or use less extreme rates."
+                ", so the results stop there. Shorten the horizon, or use milder rates or simpler profiles."
             )
         if self.error > self.tolerance:
             size = (

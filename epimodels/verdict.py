@@ -99,7 +99,7 @@ def _long_run(study: Study, analysis: Analysis) -> list[Figure]:
     if analysis.cases_per_case is not None:
         figures = [
             figures[0]._replace(detail="counting relapses"),
-            Figure("Infected by one case", near_one(analysis.cases_per_case), "people, over all its relapses"),
+            Figure("Infected by one case", near_one(analysis.cases_per_case), "people in all"),
         ]
     if analysis.has_vaccination and analysis.population == "open":
         needed = analysis.critical_vaccination
@@ -109,7 +109,7 @@ def _long_run(study: Study, analysis: Analysis) -> list[Figure]:
 
 
 def _this_run(study: Study, result: Result) -> list[Figure]:
-    outcome, unit = result.outcome, study.unit
+    outcome, unit = result.outcome, study.unit.removeprefix("population ")
     span = f"{unit} in {duration(result.reached)}"
     peak = Figure(
         "Peak infectious",
@@ -121,12 +121,14 @@ def _this_run(study: Study, result: Result) -> list[Figure]:
     return [peak, Figure("Infections", amount(outcome.infections * study.scale, unit), span)]
 
 
-def _trough(study: Study, result: Result) -> str | None:
-    """The first spell with less than one infected person, if the curve rises again after it."""
+def _trough(study: Study, analysis: Analysis, result: Result) -> str | None:
+    """The first spell with less than one infected person, if the curve rises again, in this run or after it."""
     times = result.resolving_times(400)
     infected = study.scale * sum(result.at(times, name) for name in study.model.with_role("infected"))
     enough = np.flatnonzero(infected >= 1)
-    gaps = (enough[1:] - enough[:-1] > 1).nonzero()[0]
+    if analysis.endemic and not study.scenario.changes:
+        enough = np.append(enough, len(times))
+    gaps = np.flatnonzero(np.diff(enough) > 1)
     if study.unit != "people" or not len(gaps):
         return None
     return (
@@ -142,7 +144,7 @@ def verdict(study: Study, analysis: Analysis, result: Result) -> Verdict:
         if study.scenario.changes
         else f"{fate[0].upper()}{fate[1:]}."
     )
-    cautions = [result.warning, _trough(study, result)]
+    cautions = [result.warning, _trough(study, analysis, result)]
     if not any(study.scenario.initial[name] for name in study.model.with_role("infected")) and not result.outcome.peak:
         cautions.append("Nobody is infected at the start, so this run has no outbreak.")
     if analysis.endemic and not analysis.count_confirmed:

@@ -18,7 +18,7 @@ def _places(model: Model) -> dict[str, tuple[float, float]]:
     """The course of an infection runs along the top; vaccinees and bacteria sit below."""
     below = [c.name for c in model.compartments if c.name == "V" or c.role == "environment"]
     places = {name: (50.0 + _GAP * n, 80.0) for n, name in enumerate(name for name in model.names if name not in below)}
-    return places | {name: (places["S" if name == "V" else "I"][0], 175.0) for name in below}
+    return places | {name: (places["S"][0] if name == "V" else places["I"][0] + _GAP, 175.0) for name in below}
 
 
 def _arrow(start: tuple[float, float], end: tuple[float, float], words: str) -> str:
@@ -33,10 +33,11 @@ def _arrow(start: tuple[float, float], end: tuple[float, float], words: str) -> 
         down = 1 if y1 > y0 else -1
         x, y, anchor = x0 - 30 * down, (y0 + y1) / 2 + 4 - 9 * down, "start"
         path, x = f"M{x} {y0 + half * down}V{y1 - half * down}", x + 4
+    elif y1 > y0:
+        path, x, y = f"M{x0 + 25} {y0 + half}V{y1}H{x1 - side}", x0 + 62, y1 - 6
     else:
-        way = 1 if x1 > x0 else -1
         lane = y0 + (8 if abs(x1 - x0) > _GAP else -4)
-        path, x, y = f"M{x0 + side * way} {lane}H{x1 - 30 * way * (way < 0)}V{y1 + half}", x1 - 60 * way, lane - 5
+        path, x, y = f"M{x0 + side} {lane}H{x1}V{y1 + half}", x1 - 60, lane - 5
     stroke = f'fill="none" stroke="{MUTED}" marker-end="url(#tip)"'
     return (
         f'<path d="{path}" {stroke}/><text x="{x}" y="{y}" text-anchor="{anchor}" font-size="10.5" '

@@ -56,7 +56,7 @@ def test_a_converted_interval_gives_the_growth_rate_of_euler_and_lotka(model):
     before = Scenario.from_dict({"model": model, "parameters": faster})
     scenario = with_generation_time(before, INTERVAL).scenario
     analysis = analyse(scenario)
-    assert analysis.R0 == pytest.approx(analyse(before).R0, rel=1e-5)
+    assert pytest.approx(analyse(before).R0, rel=1e-5) == analysis.R0
     assert mean_generation_time(scenario) == pytest.approx(6, rel=3e-3)
     result = simulate(scenario.updated(initial={**analysis.disease_free, "I": 1e-30}, t_end=80))
     growth = np.diff(np.log(result.at([60, 80], "I")))[0] / 20
@@ -68,5 +68,5 @@ def test_an_interval_shorter_than_the_latent_period_is_refused_with_a_remedy():
     with pytest.raises(ImpossibleTimingError, match=r"latent stage.*before the latent delay") as refusal:
         with_generation_time(slow, INTERVAL)
     remedied = with_generation_time(slow, INTERVAL, refusal.value.remedy).scenario
-    assert analyse(remedied).R0 == pytest.approx(analyse(slow).R0, rel=1e-5)
+    assert pytest.approx(analyse(slow).R0, rel=1e-5) == analyse(remedied).R0
     assert mean_generation_time(remedied) == pytest.approx(6, rel=0.02)

@@ -36,7 +36,7 @@ def test_frozen_links_and_files_still_open_whole(frozen):
     assert problems == []
     assert study == Study.from_dict(frozen["file"])
     assert study.to_dict() == frozen["file"]
-    assert analyse(study.scenario).R0 == pytest.approx(frozen["R0"], rel=1e-8)
+    assert pytest.approx(frozen["R0"], rel=1e-8) == analyse(study.scenario).R0
 
 
 @pytest.mark.parametrize("frozen", FROZEN["presets"], ids=lambda frozen: f"{frozen['model']} {frozen['preset']}")
@@ -155,8 +155,44 @@ def test_links_past_a_limit(link, message):
 
 NAMES = st.sampled_from(
     [
-        *"version model preset parameters initial t_end changes study from until set kind edges values ages".split(),
-        *"mean sd area name scenario low high t S A beta gamma steps table point combined v z initial.I".split(),
+        *[
+            "version",
+            "model",
+            "preset",
+            "parameters",
+            "initial",
+            "t_end",
+            "changes",
+            "study",
+            "from",
+            "until",
+            "set",
+            "kind",
+            "edges",
+            "values",
+            "ages",
+        ],
+        *[
+            "mean",
+            "sd",
+            "area",
+            "name",
+            "scenario",
+            "low",
+            "high",
+            "t",
+            "S",
+            "A",
+            "beta",
+            "gamma",
+            "steps",
+            "table",
+            "point",
+            "combined",
+            "v",
+            "z",
+            "initial.I",
+        ],
         *SETTINGS,
     ]
 )

@@ -17,7 +17,7 @@ import pytest
 from .harness import ROOT, Server, Visitor, fetch
 
 FRESH = bool(os.environ.get("FRESH_INSTALL"))
-PACKAGED = "app.py README.md pyproject.toml requirements.txt epimodels layouts callbacks assets".split()
+PACKAGED = ["app.py", "README.md", "pyproject.toml", "requirements.txt", "epimodels", "layouts", "callbacks", "assets"]
 
 
 def run(*command, **options):

@@ -69,7 +69,7 @@ def test_each_lever_lands_just_below_the_threshold(model):
     usable = [lever for lever in levers(scenario) if lever.numbers]
     assert len(usable) >= 2
     assert all(0.997 < analyse(scenario.with_numbers(lever.numbers)).R0 < 1 for lever in usable)
-    assert analyse(with_r0(scenario, 3)).R0 == pytest.approx(3)
+    assert pytest.approx(3) == analyse(with_r0(scenario, 3)).R0
 
 
 def test_levers_that_cannot_work_say_so():
@@ -109,7 +109,7 @@ def test_any_executor_gives_the_same_numbers(executor):
 def test_another_shape_keeps_r0(kind):
     reshaped = with_shape(DEFAULT, "beta", kind)
     assert reshaped.parameters["beta"].kind == kind
-    assert analyse(reshaped).R0 == pytest.approx(analyse(DEFAULT).R0, rel=1e-4)
+    assert pytest.approx(analyse(DEFAULT).R0, rel=1e-4) == analyse(reshaped).R0
 
 
 def test_one_edge_moves_alone():
@@ -125,6 +125,7 @@ def test_one_edge_moves_alone():
         ({"preset": "leaky-vaccine"}, "No vaccination rate is enough"),
         ({"preset": "closed-outbreak"}, "spreads, then burns out"),
         ({"parameters": {"tau2": 400}}, "fewer than one person is infected"),
+        ({"preset": "measles"}, "fewer than one person is infected"),
         ({"initial": {"I": 0}}, "Nobody is infected at the start"),
         (
             {"changes": [{"from": 30, "set": {"phi": 0.02}}]},

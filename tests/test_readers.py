@@ -53,6 +53,7 @@ def test_workbooks():
     ("contents", "ages"),
     [
         ('"","fit"\n"1",0.1\n"2",0.7\n"3",6e-05\n', [1, 2, 3]),
+        ('"fit",""\n0.1,"1"\n0.7,"2"\n6e-05,"3"\n', [1, 2, 3]),
         ("0.1,0.7,6e-05", [0, 1, 2]),
         ("0.1\n0.7\n6e-05\n", [0, 1, 2]),
         ("age\t1\t2\t3\t4\nbeta\t0,1\t0,7\t6e-05\tNA", [1, 2, 3]),
@@ -61,6 +62,11 @@ def test_workbooks():
 )
 def test_shapes_of_profile(contents, ages):
     assert read_profile_file(contents.encode())[0] == {"kind": "table", "ages": ages, "values": [0.1, 0.7, 6e-05]}
+
+
+def test_dates_with_no_year_and_names_in_other_code_pages():
+    assert read("Date,n\n25-Dec,1\n1-Jan,2\n8-Jan,3\n") == ([0, 7, 14], [1, 2, 3])
+    assert read("день;случаи;смерти\n0;1;5\n1;2;6\n".encode("cp1251"), column="смерти") == ([0, 1], [5, 6])
 
 
 def test_a_missing_value_keeps_the_days_after_it_in_place():
@@ -98,6 +104,8 @@ def bloated_workbook():
         ("day,n\nsoon,1\n1,2\n2,3\n", "line 2: 'soon'"),
         ("#DIV/0!\n1\n2\n3\n", "line 1: '#DIV/0!'"),
         ("day,n\n0,\n1,\n2,\n", "no values"),
+        ("Date,n\n22-Feb,1\n1-Mar,2\n", "'22-Feb' is not a whole date"),
+        ("Datum;n\n22. Januar 1978;3\n29. Januar 1978;8\n", "is not a whole date"),
         ("day,n\n0,1\n1,2\n1,3\n", "repeats the time"),
         ("Dear reader,\nthis is a letter.\n", "not a table"),
         ('{"model": "combined"}', "not a table"),

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from app import app, server
 from callbacks.edits import EDITS
 from callbacks.views import PANELS
-from epimodels import limits
-from epimodels.link import from_link
+from epimodels import Scenario, limits
+from epimodels.link import from_link, to_link
 from epimodels.models import MODELS
 from epimodels.serving import gunicorn_settings
+from epimodels.study import Study
 
 from .harness import callback_body
 
@@ -83,6 +84,10 @@ def test_a_refused_edit_names_its_field_and_keeps_the_study(name, value, message
 def test_jobs_keep_to_their_size():
     refusal = ask(link="?view=stability", job="regimes", wanted=[60])["body"]
     assert "must be at most 59" in json.dumps(refusal)
+    detailed = Scenario.from_dict(
+        {"parameters": {"beta": {"kind": "table", "ages": [*range(501)], "values": [1] * 501}}}
+    )
+    assert "scans at most 500" in json.dumps(ask(link=to_link(Study(detailed)), panels=["hopf"]))
     assert "the limit is 50" in ask(edits=[["reset", ""]] * 51)["refused"]
 
 
@@ -122,7 +127,25 @@ def test_every_panel_draws_or_explains_itself(link, caplog):
 
 
 ARGUMENTS = st.sampled_from(
-    "0 1 beta phi gamma I mean values.0 more from amount campaign ranges fitted low map_x log".split()
+    [
+        "0",
+        "1",
+        "beta",
+        "phi",
+        "gamma",
+        "I",
+        "mean",
+        "values.0",
+        "more",
+        "from",
+        "amount",
+        "campaign",
+        "ranges",
+        "fitted",
+        "low",
+        "map_x",
+        "log",
+    ]
 )
 VALUES = st.sampled_from(
     ["", "0", "1", "-1", "1e12", "0.5", "beta", "phi", "table", "point", "sirs", "{}", '{"A": []}']

@@ -62,7 +62,7 @@ def test_r0_is_the_integral_in_the_equations():
     shape, scale = 6.25, 0.8
     density = lambda a: a ** (shape - 1) * np.exp(-a / scale)  # noqa: E731
     mass = quad(lambda a: density(a) * np.exp(-0.1415 * a), 2.2, 100)[0] / quad(density, 0, 100)[0]
-    assert analyse(scenario).R0 == pytest.approx(0.5 / 0.501 * (0.6 + 0.2 * 0.4) * 6 * mass, rel=1e-8)
+    assert pytest.approx(0.5 / 0.501 * (0.6 + 0.2 * 0.4) * 6 * mass, rel=1e-8) == analyse(scenario).R0
 
 
 def test_a_step_converges_at_the_order_of_its_method():

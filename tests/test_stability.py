@@ -82,7 +82,7 @@ def test_roots_of_a_model_with_no_ages_are_its_eigenvalues():
 
 def test_the_critical_rate_is_the_threshold_or_there_is_none():
     needed = analyse(DEFAULT).critical_vaccination
-    assert analyse(DEFAULT.with_numbers({"phi": needed})).R0 == pytest.approx(1, abs=1e-9)
+    assert pytest.approx(1, abs=1e-9) == analyse(DEFAULT.with_numbers({"phi": needed})).R0
     assert analyse(DEFAULT.with_numbers({"sigma": 0.346})).critical_vaccination is None
     assert analyse(DEFAULT.with_numbers({"beta_scale": 0.3})).critical_vaccination == 0
     assert "critical_vaccination" not in analyse(Scenario.from_dict({"model": "yan-cao"})).to_dict()

@@ -14,7 +14,7 @@ _VIEWS = {
     "explore": f"series {_SCENARIO} heat-0 map heat-1 ages measure about",
     "plan": f"series {_SCENARIO} interventions comparison levers delay brief-editor",
     "uncertainty": f"{_SCENARIO} ranges tornado ensemble",
-    "stability": f"{_SCENARIO} regimes roots hopf phase lyapunov vaccination bifurcation",
+    "stability": f"{_SCENARIO} regimes roots phase lyapunov vaccination hopf bifurcation",
     "data": f"{_SCENARIO} series-file observed fit profile-file",
     "lessons": f"lesson series {_SCENARIO}",
     "papers": "paper",

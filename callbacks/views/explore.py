@@ -41,8 +41,7 @@ def _ages(study: Study) -> Children:
 def _map(study: Study) -> Children:
     scenario = long_run(study.scenario)
     x, y = map_axes(scenario, *study.axes("map"))
-    knots = max(len(getattr(value, "knots", ())) for value in scenario.parameters.values())
-    side = R0_SIDE if knots < 8 else 61  # a detailed profile is integrated afresh in every cell
+    side = R0_SIDE if scenario.profile_points < 8 else 61  # a detailed profile is integrated afresh in every cell
     return explore.r0_map(scenario, x, y, r0_map(scenario, x.name, x.values(side), y.name, y.values(side)))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from epimodels import analyse, limits, r0_map
+from epimodels import InputError, Scenario, analyse, limits, r0_map
 from epimodels.analysis import characteristic_roots, long_run
 from epimodels.axes import Axis, regime_axis, scan_range
 from epimodels.cache import cached
@@ -24,9 +24,16 @@ _CYCLES = 12
 _cached_scan = cached(scan)
 
 
+def _scannable(study: Study) -> Scenario:
+    if (points := study.scenario.profile_points) > limits.PAGE_SCAN_POINTS:
+        cause = f"have {points:,} points, and the page scans at most {limits.PAGE_SCAN_POINTS}"
+        raise InputError("profiles", f"{cause}; use fewer rows, or the hopf command")
+    return long_run(study.scenario)
+
+
 def _axes(study: Study) -> tuple[Axis, Axis, bool]:
     """The map's axes, and whether its lines are worked out as columns."""
-    scenario = long_run(study.scenario)
+    scenario = _scannable(study)
     x, y = (regime_axis(scenario, name) for name in study.axes("regime"))
     return x, y, cheaper_by_columns(scenario, x.name, x.values(REGIME_SIDE), y.name, y.values(REGIME_SIDE))
 
@@ -48,7 +55,7 @@ def _regime_map(study: Study, parts: list[Any]) -> Children:
 
 
 def _scan(study: Study) -> Scan:
-    return _cached_scan(long_run(study.scenario), study.varied, *scan_range(study))
+    return _cached_scan(_scannable(study), study.varied, *scan_range(study))
 
 
 def _scan_needs(study: Study) -> object:

@@ -2,7 +2,8 @@
 
 import calendar
 import re
-from datetime import date
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import Literal
 
 Kind = Literal["number", "date", "missing", "text"]
@@ -75,6 +76,19 @@ def day_number(cell: str, day_first: bool) -> float | None:
     except ValueError:
         pass
     return None
+
+
+def with_years(column: list[str]) -> list[str] | None:
+    """Dates such as 22-Jan, in a year that keeps their spacing; None unless all are such, and the year cannot matter."""
+    if not all(re.fullmatch(r"\d{1,2}[-. ]*[a-zA-Z]{3,9}|[a-zA-Z]{3,9}\.? \d{1,2}", cell) for cell in column):
+        return None
+    leap = [day_number(f"{cell} 2000", True) for cell in column]
+    days = [int(day) - date(2000, 3, 1).toordinal() for day in leap if day is not None]
+    # Counted from 1 March, a span that passes the end of February shows as one jump of most of a year.
+    from_march = [day % 366 for day in days]
+    if len(days) < len(column) or any(abs(after - before) > 183 for before, after in pairwise(from_march)):
+        return None
+    return [(date(1999, 3, 1) + timedelta(day)).isoformat() for day in from_march]
 
 
 def _counted(match: re.Match[str], order: tuple[int, ...]) -> float:

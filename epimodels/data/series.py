@@ -13,6 +13,7 @@ from . import cells
 from .grid import NeedsChoiceError
 from .table import TIME_NAME, Column, Options, Table, read_table
 
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "cp936", "cp949")
 _INDEX_NAME = re.compile(r"|#|unnamed: ?0|index|id|row|no\.?|\.\.\.1", re.IGNORECASE)
 
 
@@ -106,7 +107,7 @@ def _roles(table: Table) -> tuple[Column | None, list[Column]]:
             clock = (ordered or named)[0]
         elif steps == "even" or (steps == "ordered" and (len(numeric) == 2 or not numeric[0].name)):
             clock = numeric[0]
-        elif len(numeric) == 2 and numeric[0].name and not numeric[1].name and _steps(table, numeric[1]) == "even":
+        elif len(numeric) == 2 and not numeric[1].name and _steps(table, numeric[1]) == "even":
             clock = numeric[1]
         elif not numeric[0].name:
             raise InputError("file", "the first column is not in order, so it cannot be told to be days; add a header")
@@ -161,7 +162,9 @@ def _chosen(table: Table, candidates: list[Column]) -> Column:
     def loose(name: str) -> str:
         return re.sub(r"[\W_]", "", name).casefold()
 
-    matches = [c for c in candidates if wanted in (None, c.label)] or [
+    # A file in another Windows code page was decoded as 1252, and its names with it.
+    spellings = {(wanted or "").encode(page, "replace").decode("cp1252", "replace") for page in _CODE_PAGES}
+    matches = [c for c in candidates if wanted is None or c.label in {wanted, *spellings}] or [
         c for c in candidates if loose(c.label) == loose(wanted or "")
     ]
     if len(matches) != 1:

@@ -21,6 +21,7 @@ TIME_NAME = re.compile(
     r"tage?|jours?|d[ií]as?|datum|fecha|lag|delay|interval)(?:[\W_].*)?",
     re.IGNORECASE,
 )
+_LIKE_A_DATE = re.compile(r"\d{1,2}[-/. ]+\w{1,12}(?:[-/. ]+\d{2,4})?|[^\W\d]{3,12}[-. ]+\d{1,4}")
 _SAMPLE = 400  # rows looked at to tell what a column holds
 _STORED_NUMBER = re.compile(r"-?\d\.\d{17}e[+-]\d+")  # as a workbook's numbers arrive
 _FAILED_VALUE = re.compile(
@@ -146,7 +147,22 @@ def read_table(data: bytes, options: Options) -> Table:
     for n in typed:
         label = names[n] if names[n] and names.count(names[n]) == 1 else f"{names[n]} column {n + 1}".strip()
         columns.append(Column(names[n], label, kinds[n], [row[n] for row in body.values()]))
+    if len(columns) == 1 or not any(column.kind == "date" or TIME_NAME.fullmatch(column.name) for column in columns):
+        columns += _dates_in_words(names, list(body.values()), typed)
     return Table(columns, list(body), grid.separator, options, notes)
+
+
+def _dates_in_words(names: list[str], rows: list[list[str]], typed: list[int]) -> list[Column]:
+    """A text column that tells the time must be read or refused. Passed over, weeks would count as days."""
+    for n, name in enumerate(names):
+        column = [row[n] for row in rows]
+        dated = all(_LIKE_A_DATE.fullmatch(cell) for cell in column[:_SAMPLE])
+        if n not in typed and any(column) and (dated or (len(name) > 1 and TIME_NAME.fullmatch(name))):
+            label = name or f"column {n + 1}"
+            if dates := cells.with_years(column):
+                return [Column(name, label, "date", dates)]
+            raise InputError(label[:40], f"{quoted(column[0])} is not a whole date or a day; write it like 1978-01-22")
+    return []
 
 
 def _column_kind(kinds: list[cells.Kind]) -> cells.Kind:

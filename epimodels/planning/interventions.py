@@ -133,7 +133,8 @@ def outcome_of(scenario: Scenario, work_limit: int = limits.SOLVER_WORK) -> Outc
 
 
 def mapped(function: Callable[[Any], Any], items: Iterable[Any], executor: Executor | None) -> list[Any]:
-    return list(executor.map(function, items) if executor else map(function, items))
+    """Dask's executor takes a list, and no iterator."""
+    return list(executor.map(function, list(items)) if executor else map(function, items))
 
 
 def cost_of_delay(

@@ -32,7 +32,7 @@ def regimes(scenario: Scenario, values: Mapping[str, Array]) -> Regimes:
     """`values` gives equally long lists of numbers for some parameters."""
     length = len(next(iter(values.values())))
     parts = []
-    at_once = 4 if _is_detailed(scenario) else _CELLS_AT_ONCE
+    at_once = 4 if scenario.profile_points > 60 else _CELLS_AT_ONCE
     for start in range(0, length, at_once):
         grid = {name: np.asarray(numbers[start : start + at_once], float) for name, numbers in values.items()}
         shape = next(iter(grid.values())).shape
@@ -40,10 +40,6 @@ def regimes(scenario: Scenario, values: Mapping[str, Array]) -> Regimes:
         system = System(scenario, {name: x[:1] if np.all(x == x[0]) else x for name, x in grid.items()})
         parts.append([np.broadcast_to(field, shape) for field in _regimes(system)])
     return Regimes(*(np.concatenate(field) for field in zip(*parts, strict=True)))
-
-
-def _is_detailed(scenario: Scenario) -> bool:
-    return any(len(getattr(value, "knots", ())) > 60 for value in scenario.parameters.values())
 
 
 def _regimes(system: System) -> Regimes:

@@ -23,7 +23,10 @@ def behind_nginx(need, tmp_path):
         site = site.replace("listen 8080", f"listen 127.0.0.1:{port}").replace("least_conn;", "")  # strictly in turn
         folders = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
         log = "log_format turns '$request_method $upstream_addr'; access_log turns.log turns;"
-        main = f"daemon off; master_process off; pid pid; error_log errors.log; events {{}} http {{ {folders} {log} {site} }}"
+        main = (
+            "daemon off; master_process off; pid pid; error_log errors.log; "
+            f"events {{}} http {{ {folders} {log} {site} }}"
+        )
         (tmp_path / "nginx.conf").write_text(main)
         with Server((program, "-e", "errors.log", "-p", str(tmp_path), "-c", "nginx.conf"), PORT=str(port)) as running:
             yield running

@@ -84,11 +84,12 @@ def test_charts_follow_a_drag_with_one_edit_in_flight(visit):
     page.mouse.down()
     settle(page)
     held, before = [], plotted(page, "series")
-    page.route("**/_dash-update-component", lambda route: held.append(route))
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
     page.mouse.move(box["x"] + 20, box["y"] + 10, steps=40)
     page.wait_for_timeout(500)
     assert len(held) == 1
-    page.unroute("**/_dash-update-component")
+    held.pop().continue_()
+    page.unroute("**/_dash-update-component*")
     settle(page)
     assert "settles" in text(page) and plotted(page, "series") != before
     page.mouse.up()
