@@ -1,7 +1,7 @@
-// Keeps the view's panels up to date: quick ones in one request, and slow jobs in parts over both work lanes.
+// Keeps the view's panels up to date: quick ones in one request, and slow jobs in parts over all the work lanes.
 (() => {
   const epi = (window.epi ??= {});
-  const WORK_LANES = ["work-0", "work-1"];
+  const WORK_LANES = ["work-0", "work-1", "work-2"];
   const PARTS_A_REQUEST = 12;
   const WHILE_DRAGGING_MS = 700; // between redraws of the slower charts
   const JOB_PAUSE_MS = 150; // of quiet, before a job starts
@@ -68,7 +68,7 @@
     }
     if (sequential) return { wanted: [job.parts.size], previous: last };
     const open = [...Array(count).keys()].filter((index) => !job.parts.has(index) && !job.asked.has(index));
-    return open.length ? { wanted: open.slice(0, Math.min(PARTS_A_REQUEST, Math.ceil(open.length / 2))) } : null;
+    return open.length ? { wanted: open.slice(0, Math.min(PARTS_A_REQUEST, Math.ceil(open.length / WORK_LANES.length))) } : null;
   }
 
   async function advance(lane, job, request) {

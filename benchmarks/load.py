@@ -80,8 +80,8 @@ def _keep_working(port: int, job: str, stop: threading.Event) -> None:
 def _beside(port: int, job: str, measure: Callable[[], str]) -> str:
     """While one more user runs a job without pause, on as many lanes as the page would use."""
     stop = threading.Event()
-    with ThreadPoolExecutor(2) as pool:
-        lanes = [pool.submit(_keep_working, port, job, stop) for _ in range(1 if job == "fit" else 2)]
+    with ThreadPoolExecutor(3) as pool:
+        lanes = [pool.submit(_keep_working, port, job, stop) for _ in range(1 if job == "fit" else 3)]
         try:
             return measure()
         finally:

@@ -12,9 +12,11 @@ _MOVES = 25
 # Notes when the user acts, and the first frame after each chart is redrawn.
 _WATCH = """() => {
   window.seen = {};
-  for (const event of ["keydown", "pointerup"]) addEventListener(event, () => (seen = { acted: performance.now() }), true);
+  const restart = () => (seen = { acted: performance.now() });
+  const note = (plot) => (seen[plot.closest("[id^=chart-]").id] = performance.now());
+  for (const event of ["keydown", "pointerup"]) addEventListener(event, restart, true);
   for (const plot of document.querySelectorAll(".js-plotly-plot"))
-    plot.on("plotly_afterplot", () => requestAnimationFrame(() => (seen[plot.closest("[id^=chart-]").id] = performance.now())));
+    plot.on("plotly_afterplot", () => requestAnimationFrame(() => note(plot)));
 }"""
 
 

@@ -11,7 +11,8 @@ from epimodels.system import System
 def upwind(scenario: Scenario, times: Array, step: float) -> Array:
     """(compartments, times). Past a class's last edge one cell holds everyone, which favours this method."""
     system = System(scenario)
-    names, cells, start, size = system.model.names, {}, [], 0
+    names, start, size = system.model.names, list[Array](), 0
+    cells: dict[str, tuple[slice, Array, dict[str, Array]]] = {}
     for name in names:
         if name in system.hazards:
             rates = [system.hazards[name], *(i.weight for i in system.integrals.values() if i.over == name)]
@@ -28,7 +29,7 @@ def upwind(scenario: Scenario, times: Array, step: float) -> Array:
             start.append(np.array([scenario.initial[name]]))
         size += len(start[-1])
 
-    def derivative(_: float, y: Array) -> Array:
+    def derivative(time: float, y: Array) -> Array:
         inputs = {key: weight @ y[part] for part, _, weights in cells.values() for key, weight in weights.items()}
         flows, change = system.flows(np.array([inputs[key] for key in system.inputs])), np.empty_like(y)
         for name, (part, hazard, _) in cells.items():

@@ -2,10 +2,9 @@
 
 import hashlib
 import logging
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -20,28 +19,16 @@ from layouts.elements import Children, caution
 from . import files
 from .edits import EDITS
 from .panel import Job, Panel
+from .turns import TURN, in_turn
 from .values import form_values, in_plain_words, structure
 from .views import PANELS, panels_of
 
 Reply = dict[str, Any]
 
 _MOST_ITEMS = 50  # edits, panels or parts in one request
-_TURN = 0.2  # seconds, after which a request returns what it has, so that other users get their turn
 _UNEXPECTED = "This could not be worked out for these values. Your scenario is kept; try less extreme ones."
 _opened = cached(from_link)
 _log = logging.getLogger(__name__)
-_computing = threading.Lock()
-
-
-@contextmanager
-def _in_turn() -> Iterator[None]:
-    """Threads that compute at once waste time fighting for the interpreter. But nobody waits long for a slow one."""
-    acquired = _computing.acquire(timeout=2 * _TURN)
-    try:
-        yield
-    finally:
-        if acquired:
-            _computing.release()
 
 
 def _problem(study: Study, error: Exception) -> str:
@@ -82,7 +69,7 @@ def _applied(study: Study, name: str, value: Any, reply: Reply) -> Study:
     return study
 
 
-@_in_turn()
+@in_turn()
 def _edit(study: Study, request: Mapping[str, Any]) -> Reply:
     reply: Reply = {"link": to_link(study), "errors": {}, "values": {}, "previews": {}, "content": {}, "panels": []}
     for name, value in sequence("edits", request["edits"], _MOST_ITEMS):
@@ -110,9 +97,9 @@ def _plan(study: Study, name: str, panel: Panel) -> dict[str, Any]:
     return plan
 
 
-@_in_turn()
+@in_turn()
 def _draw(study: Study, names: Any) -> Reply:
-    bodies, deadline = {}, time.monotonic() + _TURN
+    bodies, deadline = {}, time.monotonic() + TURN
     for name in sequence("panels", names, _MOST_ITEMS):
         body = PANELS[one_of("panel", name, PANELS)].body
         bodies[name] = _drawn(study, partial(body, study)) if callable(body) else []
@@ -122,7 +109,7 @@ def _draw(study: Study, names: Any) -> Reply:
 
 
 def _parts(study: Study, job: Job, wanted: Any, previous: Any) -> Reply:
-    parts, deadline = {}, time.monotonic() + _TURN
+    parts, deadline = {}, time.monotonic() + TURN
     for index in sequence("parts", wanted, _MOST_ITEMS):
         parts[str(index)] = job.part(study, checked_count("part", index, 0, job.count(study) - 1), previous)
         if time.monotonic() > deadline:
@@ -135,7 +122,7 @@ def _work(study: Study, request: Mapping[str, Any]) -> Reply:
     if not isinstance(job, Job):
         raise InputError("panel", "has no job")
     try:
-        with nullcontext() if job.sequential else _in_turn():  # a round of a fit is far longer than a turn
+        with nullcontext() if job.sequential else in_turn():  # a round of a fit is far longer than a turn
             if "parts" in request:
                 return {"body": job.finish(study, sequence("parts", request["parts"], job.count(study)))}
             return _parts(study, job, request["wanted"], request.get("previous"))

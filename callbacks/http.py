@@ -3,6 +3,7 @@
 import gzip
 import os
 import re
+from typing import Any
 
 from dash import Dash
 from dash.fingerprint import check_fingerprint
@@ -55,7 +56,7 @@ def _bundle_key(asked: Request) -> str:
 
 def _is_callback(app: Dash) -> bool:
     try:
-        body = request.get_json(silent=True)
+        body: Any = request.get_json(silent=True)
         return body["output"] in app.callback_map and len(body["inputs"]) == 1
     except (TypeError, KeyError, RecursionError):
         return False

@@ -127,7 +127,7 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("serve", _serve, "run the dashboard")
     sub.add_argument("--host", help="the address to listen on (default: $EPIMODELS_HOST, or 127.0.0.1)")
     sub.add_argument("--port", help="default: $PORT, or 8050")
-    sub.add_argument("--workers", help="default: $WEB_CONCURRENCY, or 4")
+    sub.add_argument("--workers", help="default: $WEB_CONCURRENCY, or 6")
     return parser
 
 

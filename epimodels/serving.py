@@ -28,7 +28,7 @@ def gunicorn_settings(host: str | None = None, port: str | None = None, workers:
     name, number = _address(host, port)
     return {
         "bind": f"[{name}]:{number}" if ":" in name else f"{name}:{number}",
-        "workers": _count("workers", workers or os.environ.get("WEB_CONCURRENCY") or "4", _MOST_WORKERS),
+        "workers": _count("workers", workers or os.environ.get("WEB_CONCURRENCY") or "6", _MOST_WORKERS),
         "worker_class": "gthread",
         "threads": 8,
         "keepalive": 75,  # a browser that keeps its connection meets the worker that has its run cached

@@ -1,7 +1,7 @@
 """A model bound to numbers, for one scenario or a whole grid of them at once."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,12 @@ from .notation import Array
 from .profiles import Profile
 from .rates import Rate, Term, as_rate, slope
 from .scenario import Scenario
+
+
+@lru_cache(maxsize=64)
+def _fixed_mass(weight: tuple[Term, ...], hazard: tuple[Term, ...]) -> float:
+    """Scans and maps ask again and again for the integrals that their parameters leave alone."""
+    return float(Kernel(Rate(*weight), Rate(*hazard), 0).mass)
 
 
 class System:
@@ -75,7 +81,13 @@ class System:
     def masses(self) -> Names:
         """Each integral per unit of a small steady inflow."""
         gains = {n: slope(i.response, np.zeros(self.shape)) for n, i in self.integrals.items() if i.response}
-        return Names(**{name: kernel.mass * gains.get(name, 1.0) for name, kernel in self.kernels.items()})
+        return Names(**{name: self._mass(name) * gains.get(name, 1.0) for name in self.integrals})
+
+    def _mass(self, name: str) -> Array:
+        weight, hazard = self.integrals[name].weight, self.hazards[self.integrals[name].over]
+        if any(isinstance(x, np.ndarray) for term in (*weight.terms, *hazard.terms) for x in term):
+            return Kernel(weight, hazard, len(self.shape)).mass
+        return np.full((1,) * len(self.shape), _fixed_mass(weight.terms, hazard.terms))
 
     @cached_property
     def no_turnover(self) -> Array:

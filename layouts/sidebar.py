@@ -6,7 +6,7 @@ from dash import html
 
 from epimodels import Scenario
 from epimodels.declaration import Model, Parameter
-from epimodels.models import MODELS
+from epimodels.models import DEFAULT_MODEL, MODELS
 from epimodels.notation import rounded
 from epimodels.profiles import Density, Point, Profile, Steps, Table
 from epimodels.reshape import Part, parts_of
@@ -87,6 +87,7 @@ def controls(scenario: Scenario) -> Children:
     return [
         html.H2("Scenario", className="unseen"),
         choice("model", "Model", {**main, "Earlier models that these build on": minor}, "inline"),
+        *[caption(model.about.summary)] * (model.key != DEFAULT_MODEL),
         row(
             choice("preset", "Preset", presets, "inline"),
             button("Reset", "reset", name="Reset to the preset"),

@@ -153,49 +153,9 @@ def test_links_past_a_limit(link, message):
     assert message in problems[0]
 
 
-NAMES = st.sampled_from(
-    [
-        *[
-            "version",
-            "model",
-            "preset",
-            "parameters",
-            "initial",
-            "t_end",
-            "changes",
-            "study",
-            "from",
-            "until",
-            "set",
-            "kind",
-            "edges",
-            "values",
-            "ages",
-        ],
-        *[
-            "mean",
-            "sd",
-            "area",
-            "name",
-            "scenario",
-            "low",
-            "high",
-            "t",
-            "S",
-            "A",
-            "beta",
-            "gamma",
-            "steps",
-            "table",
-            "point",
-            "combined",
-            "v",
-            "z",
-            "initial.I",
-        ],
-        *SETTINGS,
-    ]
-)
+KEYS = """version model preset parameters initial t_end changes study from until set kind edges values ages mean sd area
+name scenario low high t S A beta gamma steps table point combined v z initial.I"""
+NAMES = st.sampled_from([*KEYS.split(), *SETTINGS])
 ANYTHING = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=5) | NAMES,
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(NAMES, inner, max_size=3),

@@ -126,27 +126,8 @@ def test_every_panel_draws_or_explains_itself(link, caplog):
     assert caplog.records == []
 
 
-ARGUMENTS = st.sampled_from(
-    [
-        "0",
-        "1",
-        "beta",
-        "phi",
-        "gamma",
-        "I",
-        "mean",
-        "values.0",
-        "more",
-        "from",
-        "amount",
-        "campaign",
-        "ranges",
-        "fitted",
-        "low",
-        "map_x",
-        "log",
-    ]
-)
+WORDS = "0 1 beta phi gamma I mean values.0 more from amount campaign ranges fitted low map_x log"
+ARGUMENTS = st.sampled_from(WORDS.split())
 VALUES = st.sampled_from(
     ["", "0", "1", "-1", "1e12", "0.5", "beta", "phi", "table", "point", "sirs", "{}", '{"A": []}']
 )

@@ -4,7 +4,7 @@ services:
     build: ../..
     environment:
       EPIMODELS_PREFIX: /epidemics/
-      WEB_CONCURRENCY: "2"
+      WEB_CONCURRENCY: "3"
     deploy:
       replicas: 3
     read_only: true

@@ -79,7 +79,7 @@ def day_number(cell: str, day_first: bool) -> float | None:
 
 
 def with_years(column: list[str]) -> list[str] | None:
-    """Dates such as 22-Jan, in a year that keeps their spacing; None unless all are such, and the year cannot matter."""
+    """Dates such as 22-Jan, in a year that keeps their spacing; None if the year could matter."""
     if not all(re.fullmatch(r"\d{1,2}[-. ]*[a-zA-Z]{3,9}|[a-zA-Z]{3,9}\.? \d{1,2}", cell) for cell in column):
         return None
     leap = [day_number(f"{cell} 2000", True) for cell in column]

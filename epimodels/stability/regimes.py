@@ -62,12 +62,6 @@ def _regimes(system: System) -> Regimes:
     return Regimes(system.r0, infectious, unstable, np.where(near, root[0], np.nan), count.certain | ~state.exists)
 
 
-def regime_rows(scenario: Scenario, x: str, xs: Array, y: str, ys: Array) -> Regimes:
-    """Fields of shape (len(ys), len(xs))."""
-    rows = [regimes(scenario, {x: xs, y: np.full(len(xs), value)}) for value in ys]
-    return Regimes(*(np.array(field) for field in zip(*rows, strict=True)))
-
-
 def cheaper_by_columns(scenario: Scenario, x: str, xs: Array, y: str, ys: Array) -> bool:
     """Cells in a row share any kernel that only the other parameter shapes."""
 

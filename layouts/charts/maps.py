@@ -46,8 +46,8 @@ class _Plane:
         ]
         return [guide(name, *self._placed(rings), width=0, fill="toself", fillcolor=colour)] if rings else []
 
-    def paths(self, z: Array, level: float) -> list[Array]:
-        return list(self._tracer(z).lines(level))
+    def paths(self, z: Array, *levels: float) -> list[list[Array]]:
+        return list(self._tracer(z).multi_lines(levels))
 
     def contour(self, name: str, paths: list[Array], colour: str, width: float) -> list[Trace]:
         return [guide(name, *self._placed(paths), colour, dash="solid", width=width, showlegend=False)] if paths else []
@@ -107,6 +107,7 @@ class _Plane:
 
 def _levels(r0: Array) -> list[float]:
     """Round levels that split the map into areas of some size."""
+    r0 = r0[::3, ::3]
     chosen, shares = [], [0.0, 1.0, float(np.mean(r0 < 1))]
     for level in sorted(_LEVELS, key=lambda value: (len(exact(value)), abs(np.log(value)))):
         share = float(np.mean(r0 < level))
@@ -119,7 +120,9 @@ def _levels(r0: Array) -> list[float]:
 def r0_map(scenario: Scenario, x: Axis, y: Axis, r0: Array, *, live: bool = True) -> Figure:
     plane = _Plane(scenario, x, y)
     r0 = np.minimum(r0, 1e30)
-    threshold, others = plane.paths(r0, 1), {exact(level): plane.paths(r0, level) for level in _levels(r0)}
+    levels = _levels(r0)
+    threshold, *lines = plane.paths(r0, 1, *levels)
+    others = dict(zip(map(exact, levels), lines, strict=True))
     traces = [
         *plane.region("Dies out", 1 + 1e-12 - r0, _DIES),
         *plane.region("Spreads", r0 - 1, _STAYS),
@@ -143,9 +146,9 @@ def regime_map(scenario: Scenario, x: Axis, y: Axis, regimes: Regimes, r0: Array
     traces = [
         *plane.region("Spreads" if closed else "Steady", r0 - 1, _STAYS),
         *plane.region("Waves", margin, _WAVES),
-        *plane.contour("", plane.paths(margin, 0), INK, 1.25),
+        *plane.contour("", plane.paths(margin, 0)[0], INK, 1.25),
         *plane.region("Dies out", 1 + 1e-12 - r0, _DIES),
-        *plane.contour("ℜ₀ = 1", plane.paths(r0, 1), INK, 2.5),
+        *plane.contour("ℜ₀ = 1", plane.paths(r0, 1)[0], INK, 2.5),
         plane.readout(
             "Regime (0 dies out, 1 steady, 2 waves)",
             kinds,
