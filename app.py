@@ -19,7 +19,7 @@ app = Dash(
     update_title=None,
     index_string=shell.INDEX,
     assets_folder=str(Path(__file__).with_name("assets")),
-    url_base_pathname=http.path_prefix(),
+    url_base_pathname=http.path_prefix() if http.path_prefix() != "/" else None,  # Dash's own variables then apply
     shared_storage=None,
     enable_mcp=False,
 )

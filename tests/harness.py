@@ -5,6 +5,7 @@ import http.client
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -59,7 +60,7 @@ class Server:
         raise RuntimeError(f"{self._command} did not start")
 
     def stop(self, *_: object) -> None:
-        self.process.terminate()
+        self.process.send_signal(signal.SIGINT)  # at once, with requests still open
         self.process.wait(30)
 
     __enter__, __exit__ = start, stop

@@ -13,6 +13,7 @@ from ..harness import settle
 from .actions import click, download, plotted, text, type_in
 
 MARKUP = "<script>alert(1)</script> **b** <b>c</b> %{x}"
+NAME = "<b>Late</b> &amp; %{x} <br> $a$"
 
 
 def campaign(day):
@@ -29,7 +30,7 @@ def test_from_a_question_to_a_brief(visit):
     click(page, "Pin this scenario")
     type_in(page, "Start day", "90")
     click(page, "Pin this scenario")
-    type_in(page, "Name of scenario 2", MARKUP[:40])
+    type_in(page, "Name of scenario 2", NAME)
     type_in(page, "Title", MARKUP)
     type_in(page, "Note to the reader", "# Not a heading")
     click(page, "Open the brief", "link")
@@ -40,7 +41,7 @@ def test_from_a_question_to_a_brief(visit):
         assert f"+{getattr(late.difference, key):,.0f} (+{100 * late.relative[key]:.3g}%)" in text(brief, "brief-table")
     assert "Vaccination campaign from day 30" in text(brief, "brief-table")
     assert MARKUP in text(brief, "brief-title") and "# Not a heading" in text(brief, "brief-title")
-    assert MARKUP[:40] in brief.locator("#chart-brief .legend").text_content()
+    assert NAME in brief.locator("#chart-brief .legend").text_content()
     assert brief.locator("main input:visible").count() == 0
     assert brief.evaluate("document.documentElement.scrollWidth") == 375
     click(brief, "Open in the explorer", "link")
