@@ -96,7 +96,7 @@ def form_values(study: Study) -> dict[str, dict[str, Any]]:
     roles, scenario = study.model.roles, study.scenario
     leads = {
         roles.recruitment: "Births and arrivals: ",
-        roles.vaccination: "Of susceptible people: ",
+        roles.vaccination: "That is ",
         roles.leak: "The vaccine has ",
     }
     for name, lead in leads.items():
