@@ -1,7 +1,7 @@
-// Keeps the view's panels up to date: quick ones in one request, and slow jobs in parts over all the work lanes.
+// Keeps the view's panels up to date: quick ones in one request, and slow jobs in parts over both work lanes.
 (() => {
   const epi = (window.epi ??= {});
-  const WORK_LANES = ["work-0", "work-1", "work-2"];
+  const WORK_LANES = ["work-0", "work-1"];
   const PARTS_A_REQUEST = 12;
   const WHILE_DRAGGING_MS = 700; // between redraws of the slower charts
   const JOB_PAUSE_MS = 150; // of quiet, before a job starts

@@ -80,8 +80,8 @@ def _keep_working(port: int, job: str, stop: threading.Event) -> None:
 def _beside(port: int, job: str, measure: Callable[[], str]) -> str:
     """While one more user runs a job without pause, on as many lanes as the page would use."""
     stop = threading.Event()
-    with ThreadPoolExecutor(3) as pool:
-        lanes = [pool.submit(_keep_working, port, job, stop) for _ in range(1 if job == "fit" else 3)]
+    with ThreadPoolExecutor(2) as pool:
+        lanes = [pool.submit(_keep_working, port, job, stop) for _ in range(1 if job == "fit" else 2)]
         try:
             return measure()
         finally:
@@ -92,7 +92,8 @@ def _beside(port: int, job: str, measure: Callable[[], str]) -> str:
 
 def main() -> None:
     with Server() as server:
-        print(f"30 users for a minute: {_class(server.port, 30, 60)}")
+        for _ in range(3):
+            print(f"30 users for a minute: {_class(server.port, 30, 60)}")
         for job in ("ensemble", "regimes", "fit"):
             print(f"10 users beside one {job} job: {_beside(server.port, job, partial(_class, server.port, 10, 20))}")
 

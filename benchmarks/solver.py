@@ -71,5 +71,6 @@ def main() -> None:
         took, off, step = _best_upwind(scenario, times, truth)
         print(f"  upwind at Δa = {step:.2g}: {took:.1f} s, error {off:.0e}; ours is {took / ours:.0f} times faster")
         longer = scenario.updated(t_end=10 * scenario.t_end)
-        growth = median_seconds(partial(_ours, longer), 5) / ours, _peak_bytes(longer) / _peak_bytes(scenario)
+        ratios = [seconds(partial(_ours, longer)) / seconds(partial(_ours, scenario)) for _ in range(9)]
+        growth = np.median(ratios), _peak_bytes(longer) / _peak_bytes(scenario)
         print("  ten times the horizon: {:.1f} times the time, {:.1f} times the memory".format(*growth))

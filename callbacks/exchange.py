@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from epimodels import InputError, limits
-from epimodels.cache import cached
+from epimodels.cache import CACHE
 from epimodels.errors import one_of, sequence, text
 from epimodels.link import from_link, to_link
 from epimodels.notation import checked_count
@@ -19,6 +19,7 @@ from layouts.elements import Children, caution
 from . import files
 from .edits import EDITS
 from .panel import Job, Panel
+from .saving import saved
 from .turns import TURN, in_turn
 from .values import form_values, in_plain_words, structure
 from .views import PANELS, panels_of
@@ -27,8 +28,11 @@ Reply = dict[str, Any]
 
 _MOST_ITEMS = 50  # edits, panels or parts in one request
 _UNEXPECTED = "This could not be worked out for these values. Your scenario is kept; try less extreme ones."
-_opened = cached(from_link)
 _log = logging.getLogger(__name__)
+
+
+def _opened(link: str) -> tuple[Study, list[str]]:
+    return CACHE.get((from_link, link), lambda: from_link(link))
 
 
 def _problem(study: Study, error: Exception) -> str:
@@ -59,7 +63,7 @@ def _applied(study: Study, name: str, value: Any, reply: Reply) -> Study:
         study, problems = _opened(text("link", value, limits.REQUEST_BYTES))
         reply["problems"] = problems
     elif verb == "save":
-        reply["saved"] = files.saved(study, *arguments)
+        reply["saved"] = saved(study, *arguments)
     elif verb == "file":
         study, preview, choices = files.imported(study, arguments[0], value)
         reply["previews"][arguments[0]] = preview
@@ -78,6 +82,7 @@ def _edit(study: Study, request: Mapping[str, Any]) -> Reply:
             reply["link"], study = to_link(changed), changed
         except Exception as error:  # the study stays as it was
             reply["errors"][name] = _problem(study, error)
+    CACHE.get((from_link, reply["link"]), lambda: (study, []))  # the next request brings this link back
     reply |= {"view": study.view, "title": study.title, "values": reply["values"] | form_values(study)}
     shown, outline = request.get("shown", {}), _key(study, structure)
     for name, panel in panels_of(study).items():

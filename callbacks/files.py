@@ -1,22 +1,19 @@
-"""Files coming in and going out. A file stays in the browser, and is sent again with each choice made about it."""
+"""Files coming in. A file stays in the browser, and is sent again with each choice made about it."""
 
 import base64
-import binascii
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from epimodels import InputError, limits
+from epimodels import InputError, Scenario, limits
 from epimodels.data.generation import ImpossibleTimingError, with_generation_time
 from epimodels.data.grid import NeedsChoiceError
 from epimodels.data.series import Series, read_profile_file, read_series, thinned
 from epimodels.data.table import DATE_ORDERS, DECIMAL_MARKS, Options
-from epimodels.data.text import checked_size, read_json
+from epimodels.data.text import read_json
 from epimodels.errors import one_of, record, text
-from epimodels.export import python_script, results_csv, scenario_json
 from epimodels.notation import duration, percent
 from epimodels.planning.interventions import rebased
 from epimodels.planning.uncertainty import usual_range
-from epimodels.simulation import run_scenario
 from epimodels.study import Study
 from layouts import data
 from layouts.elements import Children, button
@@ -24,6 +21,7 @@ from layouts.elements import Children, button
 from .values import in_plain_words
 
 _CHOICES = (*Options._fields, "kind", "target", "meaning")
+_LONGEST_CHOICE = 1_000
 
 
 class Imported(NamedTuple):
@@ -34,114 +32,109 @@ class Imported(NamedTuple):
 
 def _contents(draft: Mapping[str, Any]) -> bytes:
     if "text" in draft:
-        return checked_size(text("pasted cells", draft["text"], limits.FILE_BYTES).encode())
+        return text("pasted cells", draft["text"], limits.FILE_BYTES).encode()
+    encoded = text("file", draft.get("data"), limits.REQUEST_BYTES)
     try:
-        return checked_size(base64.b64decode(text("file", draft.get("data"), limits.REQUEST_BYTES), validate=True))
-    except (binascii.Error, ValueError) as error:
-        raise (
-            error if isinstance(error, InputError) else InputError("file", "did not arrive whole; choose it again")
-        ) from None
+        return base64.b64decode(encoded, validate=True)
+    except ValueError:
+        raise InputError("file", "did not arrive whole; choose it again") from None
 
 
-def _with_series(study: Study, name: str, series: Series, choices: Mapping[str, str]) -> Study:
-    if not choices.get("kind"):
-        raise InputError("The values are", "choose what they count")
-    label = name if series.column.startswith("column ") else series.column
-    observed = {"name": label[: limits.NAME_LENGTH], "kind": choices["kind"], "t": series.t, "values": series.values}
-    usual = [usual_range(study.scenario, study.model.roles.contacts[0], wide=True)._asdict()]
-    return study.updated(observed=observed, fitted=study.written("fitted") or usual)
+class _Reading:
+    """A table read with the user's choices so far: what it holds, what is still to ask, and the study it would give."""
 
+    def __init__(self, study: Study, purpose: str, name: str, choices: Mapping[str, str]) -> None:
+        self.study, self.purpose, self.name, self.choices = study, purpose, name, dict(choices)
+        model = study.model
+        profiles = [p.name for p in model.parameters if p.kind != "number"]
+        if choices.get("target") not in profiles:
+            self.choices["target"] = model.roles.infectiousness or next(iter(profiles), "")
+        self.may_be_generation = self.choices["target"] == model.roles.infectiousness
+        answered = (("dates", DATE_ORDERS), ("decimal", DECIMAL_MARKS))
+        self.asked = {key: list(options) for key, options in answered if choices.get(key)}
+        self.series: Series | None = None
+        self.changed: Study | None = None
+        self.notes: list[str] = []
+        self.problem = ""
+        # The parameters may move after the preview, and a remedy must not be applied unseen.
+        self.consent = "plain"
 
-def _with_profile(
-    study: Study,
-    table: dict[str, Any],
-    choices: Mapping[str, str],
-    notes: list[str],
-    remedy: Mapping[str, float] | None = None,
-) -> Study:
-    target = one_of("Use for", choices["target"], study.model.by_name)
-    table, departure = thinned(target, table)
-    if departure:
-        notes.append(
-            f"A profile holds {limits.PROFILE_POINTS:,} points, so this one is thinned, "
-            f"which moves it by up to {percent(departure)} of its peak."
-        )
-    if target == study.model.roles.infectiousness and not choices.get("meaning"):
-        raise InputError(
-            "The values are",
-            "choose one. A generation time or serial interval is not infectiousness, and is converted to it",
-        )
-    if target == study.model.roles.infectiousness and choices["meaning"] == "generation":
-        conversion = with_generation_time(study.scenario, table, remedy)
-        notes += [f"As a generation time its mean is {duration(conversion.mean)}.", *conversion.notes]
-        return study.with_scenario(rebased(study.scenario, conversion.scenario))
-    if table["values"][-1] > 0:
-        notes.append(f"The last value, {table['values'][-1]:.3g}, holds for all later ages.")
-    return study.with_scenario(rebased(study.scenario, study.scenario.updated(parameters={target: table})))
+    def read(self, contents: bytes) -> None:
+        options = Options(*(self.choices.get(key) or None for key in Options._fields))
+        try:
+            if self.purpose == "profile":
+                table, series = read_profile_file(contents, options)
+                self._found(series)
+                self.changed = self._with_profile(table)
+            else:
+                self.changed = self._with_series(self._found(read_series(contents, options)))
+        except NeedsChoiceError as error:
+            self.asked[error.field], self.problem = error.options, f"Choose below: {error.question}."
+        except InputError as error:
+            if self.series is None and not any(options):  # no choice would help
+                raise
+            self.problem = in_plain_words(self.study, error)
+
+    def _found(self, series: Series) -> Series:
+        self.series = series
+        self.notes += series.notes
+        if len(series.choices) > 1:
+            self.asked["column"] = series.choices
+        return series
+
+    def _with_series(self, series: Series) -> Study:
+        if not (kind := self.choices.get("kind")):
+            raise InputError("The values are", "choose what they count")
+        study, label = self.study, self.name if series.column.startswith("column ") else series.column
+        observed = {"name": label[: limits.NAME_LENGTH], "kind": kind, "t": series.t, "values": series.values}
+        usual = usual_range(study.scenario, study.model.roles.contacts[0], wide=True)
+        return study.updated(observed=observed, fitted=study.written("fitted") or [usual._asdict()])
+
+    def _with_profile(self, table: dict[str, Any]) -> Study:
+        scenario, meaning = self.study.scenario, self.choices.get("meaning")
+        target = one_of("Use for", self.choices["target"], scenario.parameters)
+        table, departure = thinned(target, table)
+        if departure:
+            self.notes.append(
+                f"A profile holds {limits.PROFILE_POINTS:,} points, so this one is thinned, "
+                f"which moves it by up to {percent(departure)} of its peak."
+            )
+        if self.may_be_generation and not meaning:
+            reason = "A generation time or serial interval is not infectiousness, and is converted to it"
+            raise InputError("The values are", f"choose one. {reason}")
+        if self.may_be_generation and meaning == "generation":
+            return self.study.with_scenario(rebased(scenario, self._converted(table)))
+        if table["values"][-1] > 0:
+            self.notes.append(f"The last value, {table['values'][-1]:.3g}, holds for all later ages.")
+        return self.study.with_scenario(rebased(scenario, scenario.updated(parameters={target: table})))
+
+    def _converted(self, table: dict[str, Any]) -> Scenario:
+        try:
+            conversion = with_generation_time(self.study.scenario, table)
+        except ImpossibleTimingError as error:
+            self.problem, self.consent = in_plain_words(self.study, error), "remedied"
+            conversion = with_generation_time(self.study.scenario, table, error.remedy)
+        self.notes += [f"As a generation time its mean is {duration(conversion.mean)}.", *conversion.notes]
+        return conversion.scenario
+
+    def preview(self) -> Children:
+        label = "Use these data" if self.purpose == "series" else "Use this profile"
+        label = "Use it, with those values" if self.consent == "remedied" else label
+        action = button(label, f"use:{self.purpose}:{self.consent}", primary=True) if self.changed else None
+        parts = data.reading(self.purpose, self.series, self.notes) if self.series else []
+        questions = data.questions(self.study, self.purpose, self.asked, may_be_generation=self.may_be_generation)
+        return data.preview(self.purpose, self.name, parts, self.problem, questions, action)
 
 
 def imported(study: Study, purpose: str, draft: Any) -> Imported:
     """Preview a file, or with `use` put it into the study."""
     record("file", draft, ("name", "data", "text", "choices", "use"))
-    contents, name = _contents(draft), text("file name", draft.get("name", ""), 1_000)[: limits.NAME_LENGTH]
     if one_of("file", purpose, ("scenario", "series", "profile")) == "scenario":
-        return Imported(Study.from_dict(read_json(contents)), [], {})
-    choices = {
-        key: text(key, value, 1_000) for key, value in record("choices", draft.get("choices", {}), _CHOICES).items()
-    }
-    profiles = [p.name for p in study.model.parameters if p.kind != "number"]
-    if choices.get("target") not in profiles:
-        choices["target"] = study.model.roles.infectiousness or next(iter(profiles), "")
-    options = Options(*(choices.get(key) or None for key in Options._fields))
-    asked: dict[str, list[str]] = {
-        key: list(known) for key, known in (("dates", DATE_ORDERS), ("decimal", DECIMAL_MARKS)) if choices.get(key)
-    }
-    series, notes, problem, changed, label = (
-        None,
-        list[str](),
-        "",
-        None,
-        f"Use {'these data' if purpose == 'series' else 'this profile'}",
-    )
-    consent = "plain"  # the parameters may have moved since the preview, and a remedy must not be applied unseen
-    try:
-        table, series = (
-            read_profile_file(contents, options) if purpose == "profile" else ({}, read_series(contents, options))
-        )
-        notes += series.notes
-        asked |= {"column": series.choices} if len(series.choices) > 1 else {}
-        try:
-            changed = (
-                _with_profile(study, table, choices, notes) if table else _with_series(study, name, series, choices)
-            )
-        except ImpossibleTimingError as error:
-            problem, label, consent = in_plain_words(study, error), "Use it, with those values", "remedied"
-            changed = _with_profile(study, table, choices, notes, error.remedy)
-    except NeedsChoiceError as error:
-        asked[error.field], problem = error.options, f"Choose below: {error.question}."
-    except InputError as error:
-        if series is None and not asked and not any(options):
-            raise
-        problem = in_plain_words(study, error)
-    if changed and draft.get("use") == consent:
-        return Imported(changed, [], {})
-    parts = data.reading(purpose, series, notes) if series else []
-    questions = data.questions(
-        study, purpose, asked, may_be_generation=choices["target"] == study.model.roles.infectiousness
-    )
-    action = button(label, f"use:{purpose}:{consent}", primary=True) if changed else None
-    return Imported(
-        study, data.preview(purpose, name, parts, problem, questions, action), dict.fromkeys(_CHOICES, "") | choices
-    )
-
-
-def saved(study: Study, what: str) -> dict[str, str]:
-    """A file for the browser to save, or for Python, to show."""
-    if one_of("save", what, ("scenario", "results", "python")) == "scenario":
-        return {"name": "scenario.json", "text": scenario_json(study)}
-    if what == "python":
-        return {"name": "reproduce.py", "text": python_script(study)}
-    result = run_scenario(
-        study.scenario, limits.PAGE_SOLVER_WORK, points=min(max(round(study.scenario.t_end), 500), 10_000) + 1
-    )
-    return {"name": "results.csv", "text": results_csv(result), "warning": result.warning or ""}
+        return Imported(Study.from_dict(read_json(_contents(draft))), [], {})
+    name = text("file name", draft.get("name", ""), _LONGEST_CHOICE)[: limits.NAME_LENGTH]
+    given = record("choices", draft.get("choices", {}), _CHOICES)
+    reading = _Reading(study, purpose, name, {key: text(key, value, _LONGEST_CHOICE) for key, value in given.items()})
+    reading.read(_contents(draft))
+    if reading.changed and draft.get("use") == reading.consent:
+        return Imported(reading.changed, [], {})
+    return Imported(study, reading.preview(), dict.fromkeys(_CHOICES, "") | reading.choices)

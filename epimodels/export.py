@@ -4,6 +4,7 @@ import json
 import pprint
 
 from .axes import scan_range
+from .planning.comparison import on_show
 from .simulation import Result
 from .study import Study
 
@@ -36,7 +37,8 @@ def python_script(study: Study) -> str:
     if study.view in ("plan", "brief") and study.pins:
         lines.append("pinned = [")
         lines += [
-            f"({pin.name!r}, epimodels.Scenario.from_dict({_literal(pin.scenario.to_dict())}))," for pin in study.pins
+            (f"    ({pin.name!r}, epimodels.Scenario.from_dict({_literal(pin.scenario.to_dict())})),")
+            for pin in on_show(study)
         ]
         lines += ["]", f"print(*epimodels.compare(pinned, population={study.people!r}), sep='\\n')"]
     if study.view == "uncertainty" and study.ranges:

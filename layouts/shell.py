@@ -11,7 +11,7 @@ from .elements import attributes, button, command, view_link
 
 TITLE = "Epidemic explorer"
 DISCLAIMER = "Teaching and planning models, not forecasts"
-LANES = ("edit", "work-0", "work-1", "work-2")
+LANES = ("edit", "work-0", "work-1")
 
 _VIEWS = {
     "explore": "Explore",

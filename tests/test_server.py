@@ -91,6 +91,21 @@ def test_jobs_keep_to_their_size():
     assert "the limit is 50" in ask(edits=[["reset", ""]] * 51)["refused"]
 
 
+@pytest.mark.parametrize(
+    ("view", "printed"),
+    [("plan", "name='Current scenario'"), ("stability", "HopfPoint(value=45.51"), ("uncertainty", "Ensemble(")],
+)
+def test_the_python_for_a_view_runs(view, printed, capsys):
+    edits = [["pin:unvaccinated", ""], ["pin-name:0", "'\"\\\n"], ["usual-ranges", ""], ["save:python", ""]]
+    exec(ask(link=f"?view={view}&t_end=20&draws=2", edits=edits)["saved"]["text"], {})
+    assert printed in capsys.readouterr().out
+
+
+def test_saved_results_have_a_row_a_day():
+    rows = ask(edits=[["save:results", ""]])["saved"]["text"].splitlines()
+    assert [row.split(",")[0] for row in rows] == ["t", *map(str, range(1096))]
+
+
 def every_body(link):
     """Each panel's body, with the first part of each job."""
     for view in ("explore", "plan", "uncertainty", "stability", "brief"):

@@ -15,7 +15,7 @@ from epimodels.system import System
 from .base import ACCENT, COLOURS, GRID, MUTED, Figure, axis, count_axis, figure, guide, line, packed, with_alpha
 from .series import day_axis
 
-HEAT_TIMES, _HEAT_AGES = 220, 40
+HEAT_TIMES, _HEAT_AGES = 180, 32
 _LOG_DECADES = 6
 _DARKEST = {"I": "#4a1c00", "E": "#4d3300", "R": "#45142f", "P": "#08304a"}
 

@@ -1,6 +1,7 @@
 """The look that all charts share, and compact data."""
 
 import base64
+from collections import defaultdict
 from html import escape
 from typing import Any
 
@@ -13,7 +14,8 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = {"S": "#0072B2", "V": "#009E73", "E": "#E69F00", "I": "#D55E00", "R": "#CC79A7", "P": "#56B4E9"}
+# A compartment with another letter is grey.
+COLOURS = defaultdict(lambda: "#777777", S="#0072B2", V="#009E73", E="#E69F00", I="#D55E00", R="#CC79A7", P="#56B4E9")
 INK, MUTED, ACCENT, GRID = "#1c2430", "#566070", "#3949ab", "#e8ebf0"
 # Scenarios differ in dash as well, so that they survive a grey print.
 SCENARIO_STYLES = (

@@ -58,7 +58,7 @@ def test_the_keyboard_alone_is_enough_and_the_verdict_is_announced(visit):
     page.keyboard.press("End")
     settle(page)
     expect(page.locator("[aria-live=polite]")).to_contain_text("dies out")
-    assert len(download(page, "CSV of the chart Infectious by infection age, i(a,t)").splitlines()) > 5000
+    assert len(download(page, "CSV of the chart Infectious by infection age, i(a,t)").splitlines()) == 1 + 180 * 32
     page.get_by_role("link", name="Plan").press("Enter")
     settle(page)
     tab_to(page.get_by_role("button", name="Add a contact reduction"))
