@@ -1,5 +1,6 @@
 """Starting the dashboard. The web packages are imported only when it starts."""
 
+import ctypes
 import gc
 import os
 import socket
@@ -12,6 +13,7 @@ from .errors import InputError
 from .notation import checked_count, parse_number
 
 _MOST_WORKERS = 256
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def _count(field: str, typed: str, most: int) -> int:
@@ -21,6 +23,12 @@ def _count(field: str, typed: str, most: int) -> int:
 def _address(host: str | None, port: str | None) -> tuple[str, int]:
     number = _count("port", port or os.environ.get("PORT") or "8050", 65535)
     return host or os.environ.get("EPIMODELS_HOST") or "127.0.0.1", number
+
+
+def _before_workers(_: object) -> None:
+    gc.freeze()  # collections then skip all that was imported, and it stays shared
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)  # or each thread's own heap grows to the size of the cache
 
 
 def gunicorn_settings(host: str | None = None, port: str | None = None, workers: str | None = None) -> dict[str, Any]:
@@ -34,7 +42,7 @@ def gunicorn_settings(host: str | None = None, port: str | None = None, workers:
         "keepalive": 75,  # a browser that keeps its connection meets the worker that has its run cached
         "reuse_port": sys.platform == "linux",  # or else one worker accepts most of the connections
         "preload_app": True,
-        "when_ready": lambda _: gc.freeze(),  # collections then skip all that was imported, and it stays shared
+        "when_ready": _before_workers,
         "graceful_timeout": 5,
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "control_socket_disable": True,  # it would need a writable home folder
