@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from epimodels import InputError, Scenario, limits
 from epimodels.data.fitting import worked_example
@@ -19,30 +19,28 @@ from epimodels.study import NUMERIC_SETTINGS, Pin, Study
 
 from .views.reading import loaded_lessons
 
-T = TypeVar("T")
 _RANGE_LISTS = ("ranges", "fitted")
 
 
-def _adjusted(study: Study, scenario: Scenario) -> Study:
+def adjusted(study: Study, scenario: Scenario) -> Study:
     return study.with_scenario(rebased(study.scenario, scenario))
 
 
-def _place(items: Sequence[T], index: str) -> int:
+def _place(items: Sequence[object], index: str) -> int:
     return int(one_of("item", index, map(str, range(len(items)))))
 
 
 def _parameter(study: Study, typed: str, name: str) -> Study:
-    return _adjusted(study, study.scenario.with_numbers({name: parse_number(name, typed)}))
+    return adjusted(study, study.scenario.with_numbers({name: parse_number(name, typed)}))
 
 
 def _numbers(study: Study, written: str) -> Study:
-    model = study.model
-    names = [*model.by_name, *(f"initial.{name}" for name in model.names)]
+    names = study.scenario.number_names
     return study.with_scenario(study.scenario.with_numbers(record("numbers", parse_json("numbers", written), names)))
 
 
 def _moved(study: Study, written: str) -> Study:
-    return _adjusted(study, _numbers(study, written).scenario)
+    return adjusted(study, _numbers(study, written).scenario)
 
 
 def _setting(study: Study, typed: str, name: str) -> Study:
@@ -127,7 +125,7 @@ def _move_pin(study: Study, index: str, *, to_front: bool) -> Study:
 
 def _lever(study: Study, _: str, key: str) -> Study:
     found = {lever.key: lever for lever in levers(study.scenario)}
-    return _adjusted(study, study.scenario.with_numbers(found[one_of("lever", key, found)].numbers))
+    return adjusted(study, study.scenario.with_numbers(found[one_of("lever", key, found)].numbers))
 
 
 def _ranges_without(study: Study, kind: str, name: str) -> list[dict[str, Any]]:
@@ -174,14 +172,14 @@ EDITS: dict[str, Callable[..., Study]] = {
     "parameter": _parameter,
     "initial": lambda study, typed, name: _parameter(study, typed, f"initial.{name}"),
     "t_end": lambda study, typed: study.with_scenario(study.scenario.updated(t_end=parse_number("t_end", typed))),
-    "shape": lambda study, kind, name: _adjusted(study, with_shape(study.scenario, name, kind)),
-    "part": lambda study, typed, name, key: _adjusted(
+    "shape": lambda study, kind, name: adjusted(study, with_shape(study.scenario, name, kind)),
+    "part": lambda study, typed, name, key: adjusted(
         study, with_part(study.scenario, name, key, parse_number(f"{name}.{key}", typed))
     ),
-    "steps": lambda study, _, name, way: _adjusted(study, with_step_count(study.scenario, name, more=way == "more")),
+    "steps": lambda study, _, name, way: adjusted(study, with_step_count(study.scenario, name, more=way == "more")),
     "numbers": _numbers,
     "move": _moved,
-    "r0": lambda study, typed: _adjusted(study, with_r0(study.scenario, parse_number("Target ℜ₀", typed))),
+    "r0": lambda study, typed: adjusted(study, with_r0(study.scenario, parse_number("Target ℜ₀", typed))),
     "lever": _lever,
     "set": _setting,
     "axis": _axis,

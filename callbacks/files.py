@@ -12,12 +12,12 @@ from epimodels.data.table import DATE_ORDERS, DECIMAL_MARKS, Options
 from epimodels.data.text import read_json
 from epimodels.errors import one_of, record, text
 from epimodels.notation import duration, percent
-from epimodels.planning.interventions import rebased
 from epimodels.planning.uncertainty import usual_range
 from epimodels.study import Study
 from layouts import data
 from layouts.elements import Children, button
 
+from .edits import adjusted
 from .values import in_plain_words
 
 _CHOICES = (*Options._fields, "kind", "target", "meaning")
@@ -46,9 +46,8 @@ class _Reading:
     def __init__(self, study: Study, purpose: str, name: str, choices: Mapping[str, str]) -> None:
         self.study, self.purpose, self.name, self.choices = study, purpose, name, dict(choices)
         model = study.model
-        profiles = [p.name for p in model.parameters if p.kind != "number"]
-        if choices.get("target") not in profiles:
-            self.choices["target"] = model.roles.infectiousness or next(iter(profiles), "")
+        if choices.get("target") not in model.profiles:
+            self.choices["target"] = model.roles.infectiousness or next(iter(model.profiles), "")
         self.may_be_generation = self.choices["target"] == model.roles.infectiousness
         answered = (("dates", DATE_ORDERS), ("decimal", DECIMAL_MARKS))
         self.asked = {key: list(options) for key, options in answered if choices.get(key)}
@@ -103,10 +102,10 @@ class _Reading:
             reason = "A generation time or serial interval is not infectiousness, and is converted to it"
             raise InputError("The values are", f"choose one. {reason}")
         if self.may_be_generation and meaning == "generation":
-            return self.study.with_scenario(rebased(scenario, self._converted(table)))
+            return adjusted(self.study, self._converted(table))
         if table["values"][-1] > 0:
             self.notes.append(f"The last value, {table['values'][-1]:.3g}, holds for all later ages.")
-        return self.study.with_scenario(rebased(scenario, scenario.updated(parameters={target: table})))
+        return adjusted(self.study, scenario.updated(parameters={target: table}))
 
     def _converted(self, table: dict[str, Any]) -> Scenario:
         try:

@@ -7,7 +7,7 @@ from .cache import cached
 from .notation import Array, rounded, spaced
 from .scenario import Scenario
 from .study import Study
-from .thresholds import parameter_crossings, r0_on
+from .thresholds import nearest_crossing, r0_on
 
 _LOPSIDED = 12.0  # with the threshold this many times from the scenario, a linear axis would hide one of them
 
@@ -41,7 +41,7 @@ def _linear(scenario: Scenario, name: str, high: float) -> Axis:
 
 def threshold_axis(scenario: Scenario, name: str) -> Axis:
     parameter, now = scenario.declaration.by_name[name], scenario.number(name)
-    crossing = min(parameter_crossings(scenario, name), key=lambda value: abs(value - now), default=0.0)
+    crossing = nearest_crossing(scenario, name) or 0.0
     small, large = sorted((now, crossing))
     if parameter.maximum == 1 or not large:
         return _linear(scenario, name, parameter.slider[1])

@@ -141,6 +141,11 @@ class Model:
     def age_classes(self) -> tuple[Compartment, ...]:
         return tuple(compartment for compartment in self.compartments if compartment.age)
 
+    @cached_property
+    def profiles(self) -> dict[str, Parameter]:
+        """The parameters that take any profile."""
+        return {parameter.name: parameter for parameter in self.parameters if parameter.kind != "number"}
+
     @property
     def default_preset(self) -> str:
         return next(iter(self.presets))

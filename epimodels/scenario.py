@@ -110,6 +110,11 @@ class Scenario:
         """Most of the cost of any computation grows with this."""
         return sum(len(value.knots) for _, value in self._parameters if isinstance(value, Profile))
 
+    @property
+    def number_names(self) -> list[str]:
+        """What `number` and `with_numbers` take."""
+        return [*self.parameters, *(INITIAL + name for name in self.initial)]
+
     def number(self, name: str) -> float:
         """A parameter as one number: for a profile, its greatest value or its area."""
         numbers = {**self.parameters, **{INITIAL + key: value for key, value in self._initial}}

@@ -9,7 +9,7 @@ from . import limits
 from .declaration import Model
 from .errors import InputError, one_of, quoted, record, sequence, text
 from .notation import checked_count, checked_number
-from .scenario import INITIAL, Scenario
+from .scenario import Scenario
 
 VIEWS = ("explore", "plan", "uncertainty", "stability", "data", "lessons", "papers", "brief")
 MEASURES = ("new_infections", "R_effective", "cumulative_infections", "disease_deaths", "vaccinations")
@@ -139,7 +139,7 @@ def scale_to(people: float, scenario: Scenario) -> float:
 
 def checked_range(field: str, scenario: Scenario, name: object, low: object, high: object) -> Range:
     model = scenario.declaration
-    known = one_of(field, name, [*model.by_name, *(INITIAL + compartment for compartment in model.names)])
+    known = one_of(field, name, scenario.number_names)
     parameter = model.by_name.get(known)
     most, positive = (parameter.maximum, parameter.positive) if parameter else (limits.LARGEST_NUMBER, False)
     bottom, top = (

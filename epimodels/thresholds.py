@@ -63,6 +63,11 @@ def parameter_crossings(scenario: Scenario, name: str) -> list[float]:
     return crossings(lambda values: r0_on(scenario, {name: values}), parameter.maximum, scenario.number(name))
 
 
+def nearest_crossing(scenario: Scenario, name: str) -> float | None:
+    now = scenario.number(name)
+    return min(parameter_crossings(scenario, name), key=lambda value: abs(value - now), default=None)
+
+
 def critical_vaccination(scenario: Scenario, name: str) -> float | None:
     """The least rate that holds ℜ0 at or below 1; None if no rate does."""
     if r0_on(scenario, {name: np.zeros(1)})[0] <= 1:

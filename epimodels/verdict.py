@@ -123,13 +123,15 @@ def _this_run(study: Study, result: Result) -> list[Figure]:
 
 def _trough(study: Study, analysis: Analysis, result: Result) -> str | None:
     """The first spell with less than one infected person, if the curve rises again, in this run or after it."""
+    if study.unit != "people":
+        return None
     times = result.resolving_times(400)
     infected = study.scale * sum(result.at(times, name) for name in study.model.with_role("infected"))
     enough = np.flatnonzero(infected >= 1)
     if analysis.endemic and not study.scenario.changes:
         enough = np.append(enough, len(times))
     gaps = np.flatnonzero(np.diff(enough) > 1)
-    if study.unit != "people" or not len(gaps):
+    if not len(gaps):
         return None
     return (
         f"From day {times[enough[gaps[0]] + 1]:,.0f} fewer than one person is infected. In real life the infection "

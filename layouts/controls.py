@@ -1,6 +1,6 @@
 """Native form controls. Each names the edit it sends; the browser fills in its value (assets/fields.js)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
@@ -77,9 +77,9 @@ def number_box(field: str, label: str, placeholder: str | None = None, name: str
     return _labelled(field, label, _number(field, placeholder=placeholder, aria_label=name))
 
 
-def text_box(field: str, label: str, longest: int, *, lines: int = 1, placeholder: str | None = None) -> html.Div:
+def text_box(field: str, label: str, longest: int, *, lines: int = 1) -> html.Div:
     size: dict[str, Any] = {"type": "text"} if lines == 1 else {"rows": lines}
-    box = _input(field, "input" if lines == 1 else "textarea", maxLength=longest, placeholder=placeholder, **size)
+    box = _input(field, "input" if lines == 1 else "textarea", maxLength=longest, **size)
     return _labelled(field, label, box, kind="wide")
 
 
@@ -100,9 +100,8 @@ def file_button(purpose: str, label: str, accept: str) -> html.Div:
     return html.Div(html.Label([picker, label], className="button"))
 
 
-def parameter_options(model: Model, without: Iterable[str] = ()) -> dict[str, str]:
-    skipped = set(without)
-    return {parameter.name: parameter.title for parameter in model.parameters if parameter.name not in skipped}
+def parameter_options(model: Model) -> dict[str, str]:
+    return {parameter.name: parameter.title for parameter in model.parameters}
 
 
 def number_titles(model: Model) -> dict[str, str]:

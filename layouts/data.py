@@ -49,9 +49,8 @@ def series_head(_: Study) -> Children:
 
 
 def profile_head(study: Study) -> Children:
-    targets = {p.name: p.title for p in study.model.parameters if p.kind != "number"}
     title = heading("A profile from your own numbers")
-    if not targets:
+    if not study.model.profiles:
         return [title, caption("This model has no parameter that changes with age.")]
     return [title, caption(f"Ages in days, and a value for each. {_LIMITS}"), *_source("profile")]
 
@@ -68,7 +67,7 @@ def questions(study: Study, purpose: str, asked: Mapping[str, Sequence[str]], *,
     ]
     if purpose == "series":
         return row(*pickers, choice("draft:series:kind", "The values are", {"": "Choose…", **KINDS}))
-    targets = {p.name: p.title for p in study.model.parameters if p.kind != "number"}
+    targets = {name: p.title for name, p in study.model.profiles.items()}
     meaning = [choice("draft:profile:meaning", "The values are", _MEANINGS)] * may_be_generation
     return row(*pickers, choice("draft:profile:target", "Use for", targets), *meaning)
 
@@ -112,7 +111,7 @@ def observed_head(study: Study) -> Children:
 
 
 def observed(study: Study, data: Observed, curve: tuple[Array, Array], warning: str | None) -> Children:
-    figure = planning.observed_and_model(data, study.unit, {"Model": curve})
+    figure = planning.observed_and_model(data, study.unit, "Model", curve)
     words = "Dots are your data, and the line is the current scenario. Day 0 is the first row."
     return [chart("observed", "Observed data and the model", figure, words), *([caution(warning)] if warning else [])]
 
@@ -143,7 +142,7 @@ def fitted(study: Study, data: Observed, fit: Fit, curve: tuple[Array, Array]) -
         chart(
             "fitted",
             "The fitted model",
-            planning.observed_and_model(data, study.unit, {"Fitted model": curve}),
+            planning.observed_and_model(data, study.unit, "Fitted model", curve),
             "The least-squares fit.",
             "short",
         ),

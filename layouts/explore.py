@@ -70,13 +70,12 @@ def heat_head(compartment: Compartment, *, with_switch: bool) -> Children:
 
 
 def heat(study: Study, result: Result, compartment: Compartment, key: str) -> Children:
-    figure = ages.heatmap(study, result, compartment)
     words = f"{compartment.label}: darker is more. Each group rises as it ages."
     if not result.at(result.resolving_times(50), compartment.name).any():
         return [caption(f"Nobody is {compartment.label.lower()} at any time in this run.")]
     if result.steps > ages.HEAT_TIMES / 2:
         words += " Brief peaks can be missed at this horizon."
-    return [chart(key, _density_name(compartment), figure, words)]
+    return [chart(key, _density_name(compartment), ages.heatmap(study, result, compartment), words)]
 
 
 def ages_head(_: Study) -> Children:

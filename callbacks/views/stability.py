@@ -33,8 +33,12 @@ def _scannable(study: Study) -> Scenario:
 
 def _axes(study: Study) -> tuple[Axis, Axis, bool]:
     """The map's axes, and whether its lines are worked out as columns."""
-    scenario = _scannable(study)
-    x, y = (regime_axis(scenario, name) for name in study.axes("regime"))
+    return _axes_of(_scannable(study), study.axes("regime"))
+
+
+@cached
+def _axes_of(scenario: Scenario, names: tuple[str, str]) -> tuple[Axis, Axis, bool]:
+    x, y = (regime_axis(scenario, name) for name in names)
     return x, y, cheaper_by_columns(scenario, x.name, x.values(REGIME_SIDE), y.name, y.values(REGIME_SIDE))
 
 

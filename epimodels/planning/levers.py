@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..notation import checked_number, duration, percent, readable, rounded
 from ..scenario import Scenario
 from ..system import System
-from ..thresholds import parameter_crossings, r0_on
+from ..thresholds import nearest_crossing, r0_on
 
 
 class Lever(NamedTuple):
@@ -85,7 +85,7 @@ def levers(scenario: Scenario, scale: float = 1.0, unit: str = "population units
     found = []
     for name in filter(None, (roles.vaccination, roles.leak, roles.recruitment, roles.latent_delay)):
         now = scenario.number(name)
-        threshold = min(parameter_crossings(scenario, name), key=lambda x: abs(x - now), default=None)
+        threshold = nearest_crossing(scenario, name)
         needed, numbers = "", {}
         if threshold is not None:
             below, above = r0_on(scenario, {name: threshold * np.array([0.999, 1.001])})

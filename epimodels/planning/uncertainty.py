@@ -104,7 +104,7 @@ def ensemble(
     """Run `draws` scenarios with each named parameter uniform between its (low, high)."""
     checked = [checked_range("ranges", scenario, name, low, high) for name, (low, high) in ranges.items()]
     drawn = sample(checked, checked_count("draws", draws, 2, limits.DRAWS), checked_count("seed", seed, 0, 2**32))
-    runs = mapped(partial(run_draw, scenario, limits.SOLVER_WORK), list(enumerate(drawn)), executor)
+    runs = mapped(partial(run_draw, scenario, limits.SOLVER_WORK), enumerate(drawn), executor)
     summary = summarise(scenario.t_end, runs)
     if summary.doubtful:
         warnings.warn(f"{summary.doubtful} draws did not meet the tolerance.", AccuracyWarning, stacklevel=2)

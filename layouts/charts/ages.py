@@ -12,7 +12,7 @@ from epimodels.reshape import profile_of
 from epimodels.study import Study
 from epimodels.system import System
 
-from .base import ACCENT, COLOURS, GRID, MUTED, Figure, axis, count_axis, figure, guide, line, packed, with_alpha
+from .base import ACCENT, COLOURS, GRID, MUTED, Figure, axis, band, count_axis, figure, guide, line, packed, with_alpha
 from .series import day_axis
 
 HEAT_TIMES, _HEAT_AGES = 180, 32
@@ -99,17 +99,7 @@ def profile_shape(scenario: Scenario, parameter: Parameter) -> Figure:
     layout: dict[str, Any] = {}
     if cut:
         traces.append(guide("", ages[ages < cut], values[ages < cut], colour, dash="dot", showlegend=False))
-        shape = {
-            "type": "rect",
-            "yref": "paper",
-            "x0": 0,
-            "x1": cut,
-            "y0": 0,
-            "y1": 1,
-            "layer": "below",
-            "line": {"width": 0},
-        }
-        layout["shapes"] = [shape | {"fillcolor": "#d5d9e2"}]
+        layout["shapes"] = [band(0, cut, "#d5d9e2")]
     survival = np.exp(-System(scenario).hazards[cohort.name].integral(ages))
     traces.append(
         line(f"Share still {cohort.label.lower()}", ages, survival, MUTED, dash="dash", width=1.25, yaxis="y2")

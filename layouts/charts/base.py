@@ -98,5 +98,11 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
     return {"data": traces, "layout": usual | {"xaxis": x, "yaxis": y} | layout}
 
 
+def band(start: float, end: float, colour: str) -> dict[str, Any]:
+    """A shaded stretch of the x axis, behind the curves."""
+    place = {"type": "rect", "yref": "paper", "x0": start, "x1": end, "y0": 0, "y1": 1, "layer": "below"}
+    return {**place, "line": {"width": 0}, "fillcolor": colour}
+
+
 def with_alpha(colour: str, alpha: float) -> str:
     return f"rgba({','.join(str(int(colour[n : n + 2], 16)) for n in (1, 3, 5))},{alpha})"

@@ -42,12 +42,9 @@ def tornado(elasticities: Mapping[str, float]) -> Figure:
     return figure([trace], x, axis("", type="category", autorange="reversed", showgrid=False), showlegend=False)
 
 
-def observed_and_model(observed: Observed, unit: str, curves: Mapping[str, tuple[Array, Array]]) -> Figure:
+def observed_and_model(observed: Observed, unit: str, name: str, curve: tuple[Array, Array]) -> Figure:
     stride = 1 + len(observed.t) // _DRAWN_POINTS
-    traces = [
-        line(name, *curve, colour)
-        for (name, curve), colour in zip(curves.items(), (COLOURS["I"], ACCENT), strict=False)
-    ]
+    traces = [line(name, *curve, COLOURS["I"])]
     traces.append(
         dots(
             observed.name or "Observed",

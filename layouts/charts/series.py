@@ -8,7 +8,20 @@ from epimodels.planning.interventions import title_of
 from epimodels.planning.uncertainty import Ensemble
 from epimodels.study import Study, scale_to
 
-from .base import ACCENT, COLOURS, MUTED, SCENARIO_STYLES, Figure, axis, count_axis, figure, guide, line, with_alpha
+from .base import (
+    ACCENT,
+    COLOURS,
+    MUTED,
+    SCENARIO_STYLES,
+    Figure,
+    axis,
+    band,
+    count_axis,
+    figure,
+    guide,
+    line,
+    with_alpha,
+)
 
 MEASURES = {
     "new_infections": "New infections a day",
@@ -29,12 +42,9 @@ def day_axis(end: float, **more: Any) -> dict[str, Any]:
 def shading(scenario: Scenario, end: float) -> dict[str, Any]:
     """A band for each intervention."""
     shown = [change for change in scenario.changes if change.start < end]
-    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
     label = {"yref": "paper", "y": 1, "yanchor": "top", "showarrow": False, "font": {"size": 11, "color": ACCENT}}
     return {
-        "shapes": [
-            band | {"x0": c.start, "x1": min(c.until, end), "fillcolor": with_alpha(ACCENT, 0.09)} for c in shown
-        ],
+        "shapes": [band(c.start, min(c.until, end), with_alpha(ACCENT, 0.09)) for c in shown],
         "annotations": [
             label
             | {
