@@ -3,16 +3,13 @@ BIN := .venv/bin
 NPM := PATH="$(CURDIR)/$(BIN):$$PATH" npm
 NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: run test test-slow test-install lint format bench docs environment
+.PHONY: run test test-install lint format bench docs environment
 
 run: .venv/requirements.done
 	$(BIN)/python -m epimodels serve
 
 test: .venv/tests/requirements.done
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow"
-
-test-slow: .venv/tests/requirements.done
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 test-install: .venv/tests/requirements.done
 	FRESH_INSTALL=1 $(BIN)/python -m pytest tests/test_install.py

@@ -57,7 +57,6 @@ def assert_working(server):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-@pytest.mark.slow
 def test_an_installed_copy_serves_from_another_folder(route, tools, tmp_path):
     source, elsewhere = tmp_path / "source", tmp_path / "elsewhere"
     for name in PACKAGED:

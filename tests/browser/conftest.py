@@ -115,24 +115,45 @@ def visit(browser, kept_tab, server):
 
 
 @pytest.fixture
-def go_to(kept_tab, server, request):
-    """Opens a link in the tab that is already loaded, at a third of the cost of a visit. Call it once in a test.
+def recorded():
+    """Gives the list to which a page's requests are added, until the test ends."""
 
-    Use `visit` to test loading, the history or the tab order, or to add a route, a listener or a script.
+    def start(page):
+        def note(request):
+            if request.method == "POST":
+                sent.append(request.post_data_json["inputs"][0]["value"])
+
+        sent = []
+        page.on("request", note)
+        stack.callback(page.remove_listener, "request", note)
+        return sent
+
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.fixture
+def go_to(kept_tab, server, request):
+    """Opens a link in the tab that is already loaded, at a third of the cost of a visit.
+
+    The tab is cleared before each link, and so holds nothing of the one before. Use `visit` to test loading or the
+    history, or to change the page's own functions.
     """
     failed = request.session.testsfailed
 
     def clear(page, phone):
         if request.session.testsfailed > failed:
             load(page, server.url + BETWEEN_TESTS)
+        page.unroute_all()
         page.keyboard.press("Escape")
         page.mouse.move(0, 0)
         step_to(page, BETWEEN_TESTS)
         page.set_viewport_size(DEVICES[phone]["viewport"])
 
-    def opened(link="/", *, phone=False):
+    def opened(link="/", *, phone=False, **allowed):
+        stack.close()
         page = kept_tab(phone)
-        stack.enter_context(faultless(page))
+        stack.enter_context(faultless(page, **allowed))
         stack.callback(clear, page, phone)
         step_to(page, link)
         return page

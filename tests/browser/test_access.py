@@ -8,8 +8,6 @@ from tests.harness import settle
 
 from .actions import download, text, violations
 
-MOST_USED = ("explore", "plan", "brief")
-
 
 def busy_study(view):
     example = worked_example()
@@ -26,7 +24,7 @@ def busy_study(view):
     )
 
 
-@pytest.mark.parametrize("view", [pytest.param(x, marks=[pytest.mark.slow] * (x not in MOST_USED)) for x in VIEWS])
+@pytest.mark.parametrize("view", VIEWS)
 def test_a_view_passes_axe_fits_a_phone_and_has_its_charts_as_tables(go_to, view):
     page = go_to("/" + link_to(busy_study(view)), phone=True)
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")

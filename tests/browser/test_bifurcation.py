@@ -23,7 +23,6 @@ def click_across(page, share):
     return open_link(page.url)[0].scenario
 
 
-@pytest.mark.slow
 def test_branches_meet_at_a_fold_and_a_click_moves_the_scenario(go_to):
     page = go_to("/?preset=covid-19&view=stability&vary=beta_scale&vary_from=1&vary_to=2&regime_y=sigma")
     words = text(page, "hopf")

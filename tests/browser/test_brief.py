@@ -12,8 +12,8 @@ from .actions import text
 STUDY = {"view": "brief", "title": "Measles this spring", "note": "Please read this. " * 50, "start_date": "2027-03-01"}
 
 
-def test_a_phone_shows_the_finding_and_its_chart_at_once_and_a_print_has_the_date_and_link(visit):
-    page = visit("/" + to_link({"model": "programme", "preset": "measles", "study": STUDY}), phone=True)
+def test_a_phone_shows_the_finding_and_its_chart_at_once_and_a_print_has_the_date_and_link(go_to):
+    page = go_to("/" + to_link({"model": "programme", "preset": "measles", "study": STUDY}), phone=True)
     chart = page.locator("#chart-series").bounding_box()
     assert chart["y"] + chart["height"] <= 812
     assert "82.9% vaccinated" in text(page) and "long run" not in text(page)

@@ -5,7 +5,6 @@ import sys
 from datetime import date, timedelta
 from itertools import accumulate
 
-import pytest
 from playwright.sync_api import expect
 
 from epimodels import limits
@@ -28,9 +27,8 @@ PLACES = "date,location,total_deaths\n" + "".join(
 )
 
 
-@pytest.mark.slow
-def test_from_a_file_of_several_places_to_a_counterfactual_brief(visit):
-    page = visit("/?view=data")
+def test_from_a_file_of_several_places_to_a_counterfactual_brief(go_to):
+    page = go_to("/?view=data")
     upload(page, "series", "deaths.csv", PLACES.encode())
     choose(page, "location", "Italy")
     page.get_by_label("Turn running totals into new counts").check()
@@ -59,22 +57,20 @@ def test_from_a_file_of_several_places_to_a_counterfactual_brief(visit):
     with page.expect_response(lambda response: "replay" in (response.request.post_data or "")):
         page.get_by_role("button", name="What if the measure had come a week earlier?").click()
     page.wait_for_url(re.compile("view=plan"))
-    link = page.url
-    page.close()  # Plan's own searches are not needed here
-    brief = visit(link.replace("view=plan", "view=brief"))
+    brief = go_to(page.url.replace("view=plan", "view=brief"))
     claim = r"26 February instead of 4 March averts about ([\d,]+) deaths \(([\d,]+) to ([\d,]+)\)"
     averted, low, high = (int(x.replace(",", "")) for x in re.search(claim, text(brief, "brief-finding")).groups())
     assert 25_000 < low < averted < high < sum(ITALY.values)
     assert plotted(brief, "fitted", trace=1) == fitted and "All else was assumed" in text(brief, "brief-fit")
 
-    unsure = visit(brief.url.replace("view=brief", "view=uncertainty"))
+    unsure = go_to(brief.url.replace("view=brief", "view=uncertainty"))
     assert "uncertainty of your fit" in text(unsure, "ranges") and "Nine in ten" in text(unsure, "ensemble")
     click(unsure, "Drop the fit's uncertainty")
     assert "uncertainty of your fit" not in text(unsure, "ranges") and open_link(unsure.url)[0].joint is None
 
 
-def test_from_deaths_and_patients_to_a_plan_from_the_last_day(visit):
-    page = visit(link_to(italy().updated(draws=20)))
+def test_from_deaths_and_patients_to_a_plan_from_the_last_day(go_to):
+    page = go_to(link_to(italy().updated(draws=20)))
     rows = "".join(f"{PATIENTS_FROM + timedelta(day)},{count}\n" for day, count in enumerate(PATIENTS))
     upload(page, "series", "patients.csv", f"date,patients\n{rows}".encode())
     choose(page, "The values are", "People in hospital on that day", within="#series-file")
@@ -86,12 +82,12 @@ def test_from_deaths_and_patients_to_a_plan_from_the_last_day(visit):
     click(page, "Plan from here")
     assert "Figures count from 31 May" in text(page) and "draws from the fit" in text(page)
     assert "Infections*" in text(page, "result") and "Deaths*" not in text(page, "result")
-    brief = visit(page.url.replace("view=plan", "view=brief"))
+    brief = go_to(page.url.replace("view=plan", "view=brief"))
     assert plotted(brief, "fitted-2") == list(PATIENTS) and "intervals are too narrow" in text(brief, "brief-fit")
 
 
-def test_upload_fit_export_and_reopen(visit):
-    page = visit("/?model=sirs&preset=boarding-school&view=data")
+def test_upload_fit_export_and_reopen(go_to, visit):
+    page = go_to("/?model=sirs&preset=boarding-school&view=data")
     upload(page, "series", "school.csv", SCHOOL.encode("utf-16"))
     assert "more than one column" in text(page, "series-file")
     choose(page, "Column of values", "im Bett")
@@ -118,14 +114,14 @@ def test_upload_fit_export_and_reopen(visit):
     script = page.locator("dialog pre").inner_text()
     assert "sum_of_squares=3874.3" in subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
 
-    again = visit()
+    again = visit("/?view=lessons")
     upload(again, "scenario", "scenario.json", saved)
     assert again.url == page.url and text(again) == text(page)
     assert open_link(again.url)[0].to_dict() == json.loads(saved)
 
 
-def test_a_pasted_serial_interval_is_previewed_converted_and_shared(visit):
-    page = visit("/?view=data&tau1=3")
+def test_a_pasted_serial_interval_is_previewed_converted_and_shared(go_to):
+    page = go_to("/?view=data&tau1=3")
     page.locator("#profile-file").get_by_text("Or paste").click()
     cells = "".join(f"{n / 10}\t{(n / 10) ** 5 * 2.718 ** (-n / 10):.6f}\n".replace(".", ",") for n in range(200))
     page.locator("#profile-file textarea").fill(cells)
@@ -135,13 +131,13 @@ def test_a_pasted_serial_interval_is_previewed_converted_and_shared(visit):
     assert "before the latent delay ends" in text(page, "profile-file")
     before = text(page).split("spreads if")[0].split()[-1]
     click(page, "Use it, with those values")
-    again = visit(page.url)
+    again = go_to(page.url)
     assert before in text(again) and "Mean generation time: 6" in text(again, "profile")
     assert len(open_link(again.url)[0].scenario.parameters["beta"].ages) >= 200
 
 
-def test_files_that_cannot_be_used_leave_the_scenario_alone(visit):
-    page = visit("/?view=data")
+def test_files_that_cannot_be_used_leave_the_scenario_alone(go_to):
+    page = go_to("/?view=data")
     type_in(page, "Latent delay τ₁", "2")
     link = page.url
     upload(page, "series", "photo.png", b"\x89PNG\r\n\x1a\n\0\0")

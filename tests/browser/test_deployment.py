@@ -53,7 +53,9 @@ def visit_briefly(port, name):
             assert connection.getresponse().read() == b"ok"
 
 
-def test_nginx_keeps_a_connection_to_one_replica_and_a_browser_outlasts_the_loss_of_each(visit, behind_nginx, tmp_path):
+def test_nginx_keeps_a_connection_to_one_replica_and_a_browser_outlasts_the_loss_of_each(
+    visit, go_to, behind_nginx, tmp_path
+):
     ports, seen = [free_port(), free_port()], tmp_path / "seen.log"
     logged = (*GUNICORN, "--access-logfile", str(seen), "--access-logformat", "%(q)s %(p)s %({remote_port}e)s")
     shared = {"WEB_CONCURRENCY": "1", "EPIMODELS_PREFIX": PREFIX}
@@ -84,14 +86,13 @@ def test_nginx_keeps_a_connection_to_one_replica_and_a_browser_outlasts_the_loss
         page.reload()
         page.wait_for_selector("body[data-view]")
         settle(page)
-        alone = visit("/?" + page.url.split("?")[1])
+        alone = go_to("/?" + page.url.split("?")[1])
         assert (text(page), plotted(page, "ensemble")) == (text(alone), plotted(alone, "ensemble"))
     turns = (tmp_path / "turns.log").read_text().splitlines()
     assert all(any(turn.startswith("POST 200") and turn.endswith(to) for turn in turns) for to in addresses)
     assert sum(turn.startswith("GET 304") for turn in turns) >= len(list((ROOT / "assets/page").iterdir())) - 1
 
 
-@pytest.mark.slow
 def test_a_listed_site_can_embed_the_page_and_by_default_none_can(browser, server, tmp_path):
     port = free_port()
     course = (sys.executable, "-m", "http.server", str(port), "--bind", "127.0.0.1")
@@ -109,7 +110,6 @@ def test_a_listed_site_can_embed_the_page_and_by_default_none_can(browser, serve
         expect(refused.locator("#verdict")).to_have_count(0)
 
 
-@pytest.mark.slow
 def test_the_page_says_when_the_server_is_away_and_recovers(visit):
     with Server(WEB_CONCURRENCY="1") as own:
         page = visit(f"{own.url}/{SHORT}", failures_expected=True)

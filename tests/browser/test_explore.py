@@ -27,7 +27,7 @@ def test_each_headline_control_changes_the_results_and_the_link_reopens_them(vis
         expect(slider).to_be_in_viewport(ratio=1)
         for _ in range(3):
             slider.press("ArrowRight")
-        settle(page)
+        settle(page, whole=False)
         assert text(page) != before[0] and plotted(page, "series") != before[1], name
     assert page.evaluate("history.length") == entries
     expect(page.locator("#chart-series")).to_be_in_viewport(ratio=1)
@@ -72,14 +72,14 @@ def test_a_logarithmic_slider_reaches_zero(go_to):
     assert page.url.endswith("phi=0&end=1") and "2.901" in text(page)
 
 
-def test_a_partly_bad_link_says_what_was_not_understood(visit):
-    page = visit("/?v=1&phi=0.03&sigma=<b>no&tau9=1")
+def test_a_partly_bad_link_says_what_was_not_understood(go_to):
+    page = go_to("/?v=1&phi=0.03&sigma=<b>no&tau9=1")
     assert "'<b>no' is not a number" in text(page, "notice") and "'tau9'" in text(page, "notice")
     assert "dies out" in text(page)
 
 
-def test_charts_follow_a_drag_with_one_edit_in_flight(visit):
-    page = visit()
+def test_charts_follow_a_drag_with_one_edit_in_flight(go_to):
+    page = go_to()
     box = page.get_by_role("slider", name="Immunity delay τ₂").bounding_box()
     page.mouse.move(box["x"] + 90, box["y"] + 10)
     page.mouse.down()
@@ -112,7 +112,6 @@ def test_a_click_on_the_map_moves_the_scenario_and_only_the_marker(go_to):
     assert "Latent delay τ₁ (days)" in plot.text_content() and "map_x=tau1" in page.url
 
 
-@pytest.mark.slow
 def test_every_model_gets_the_whole_page(go_to):
     page = go_to()
     for model in MODELS.values():

@@ -54,7 +54,6 @@ def pass_minutes(page):
 
 
 @pytest.mark.parametrize("script", ["plotly*.min.js", "page/lanes.js", "dash_renderer*.js"])
-@pytest.mark.slow
 def test_one_failed_download_is_made_good(visit, script):
     lost = []
 
@@ -66,8 +65,8 @@ def test_one_failed_download_is_made_good(visit, script):
     expect(page.locator("#connection")).to_be_hidden()
 
 
-def test_an_edit_that_times_out_at_the_gateway_is_given_up(visit):
-    page = visit(SHORT, failures_expected=True)
+def test_an_edit_that_times_out_at_the_gateway_is_given_up(go_to):
+    page = go_to(SHORT, failures_expected=True)
     failed = failing(page, 504)
     enter(page, "200")
     expect(page.locator("#notice")).to_contain_text("took too long")

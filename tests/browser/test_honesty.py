@@ -89,8 +89,7 @@ def test_uncertainty_is_about_this_run_and_acts_under_a_contact_cut(go_to):
     assert "Recruitment A" in plotted(page, "tornado")
 
 
-@pytest.mark.slow
-def test_the_start_keeps_the_population_and_the_export_has_a_row_a_day(go_to, visit):
+def test_the_start_keeps_the_population_and_the_export_has_a_row_a_day(go_to):
     page = go_to("/?preset=covid-19&t_end=200")
     rows = list(csv.DictReader(download_results(page)))
     assert len(rows) == 201
@@ -104,7 +103,7 @@ def test_the_start_keeps_the_population_and_the_export_has_a_row_a_day(go_to, vi
     assert "more people than there are" in text(page, "more")
     click(page, "Start from the long-run state")
     assert "levels off" in headline(page) and "units" not in text(page, "lead")
-    assert "made for shares that add up to 1" in text(visit("/?preset=covid-19&initial.S=999900&t_end=2"))
+    assert "made for shares that add up to 1" in text(go_to("/?preset=covid-19&initial.S=999900&t_end=2"))
 
 
 def download_results(page):
@@ -112,23 +111,23 @@ def download_results(page):
     return download(page, "Save the results (CSV)").decode().splitlines()
 
 
-def test_a_cut_link_says_so_and_a_mangled_one_is_mended(go_to, visit):
+def test_a_cut_link_says_so_and_a_mangled_one_is_mended(go_to):
     page = go_to("/?preset=covid-19&t_end=200&view=plan")
     click(page, "Add a contact reduction")
     link, sent = page.url, text(page)
-    assert "cut short" in text(visit(link.partition("&z=")[0]), "notice")
-    mended = visit(link.replace("&", "&amp;") + ").")
+    assert "cut short" in text(go_to(link.partition("&z=")[0]), "notice")
+    mended = go_to(link.replace("&", "&amp;") + ").")
     assert text(mended) == sent and not mended.locator("#notice").is_visible()
 
 
-def test_a_run_heading_for_waves_is_never_said_to_settle(visit):
-    page = visit("/?preset=covid-19")
+def test_a_run_heading_for_waves_is_never_said_to_settle(go_to):
+    page = go_to("/?preset=covid-19")
     page.evaluate("""() => {
         const verdict = document.getElementById("verdict");
         window.seen = "";
-        new MutationObserver(() => (window.seen += verdict.innerText))
-            .observe(verdict, { subtree: true, childList: true, characterData: true });
+        window.watching = new MutationObserver(() => (window.seen += verdict.innerText));
+        watching.observe(verdict, { subtree: true, childList: true, characterData: true });
     }""")
     type_in(page, "Immunity delay τ₂", "240")
-    seen = page.evaluate("window.seen")
+    seen = page.evaluate("watching.disconnect(), window.seen")
     assert "steady or in waves" in seen and "settles" not in seen and "this run has lasting waves" in text(page)

@@ -9,7 +9,6 @@ LESSONS = lessons()[0]
 
 
 @pytest.mark.parametrize(("phone", "first", "count"), [(False, 0, len(LESSONS)), (True, 5, 1)])
-@pytest.mark.slow
 def test_next_leads_through_the_lessons_and_each_points_at_its_controls(go_to, phone, first, count):
     keys = list(LESSONS)[first : first + count]
     page = go_to(f"/?view=lessons&lesson={list(LESSONS)[first + 1]}", phone=phone)

@@ -1,7 +1,5 @@
 """What the page asks the server for, and when."""
 
-import json
-
 from playwright.sync_api import expect
 
 from epimodels.study.state.link import open_link
@@ -12,30 +10,18 @@ from .actions import plotted
 SLIDER = "#slider-parameter-phi"
 
 
-def recorded(page):
-    """The list that the page's requests are added to."""
-    sent = []
-
-    def note(request):
-        if request.method == "POST":
-            sent.append(json.loads(request.post_data)["inputs"][0]["value"])
-
-    page.on("request", note)
-    return sent
-
-
-def test_a_panel_out_of_view_waits_until_it_is_seen_or_printed(visit, go_to):
-    page = visit("/?t_end=100")
+def test_a_panel_out_of_view_waits_until_it_is_seen_or_printed(go_to, recorded):
+    page = go_to("/?t_end=100")
     sent, curves = recorded(page), [plotted(page, "flows")]
+    page.evaluate("""addEventListener("beforeprint", () => {
+      window.printed = Array.from(document.querySelector("#flows .js-plotly-plot")._fullData[0].y);
+    }, { once: true })""")
     for show in (page.pdf, page.locator("#flows").scroll_into_view_if_needed):
         sent.clear()
         page.locator(SLIDER).press("PageUp")
         settle(page, whole=False)
         assert sent and not any("flows" in request.get("panels", ()) for request in sent)
         expect(page.locator("#flows")).to_have_attribute("data-state", "waiting")
-        page.evaluate("""addEventListener("beforeprint", () => {
-          window.printed = Array.from(document.querySelector("#flows .js-plotly-plot")._fullData[0].y);
-        })""")
         show()
         expect(page.locator("#flows")).to_have_attribute("data-state", "ready")
         settle(page, whole=False)
@@ -44,8 +30,8 @@ def test_a_panel_out_of_view_waits_until_it_is_seen_or_printed(visit, go_to):
     assert curves[2] == plotted(go_to(page.url), "flows")
 
 
-def test_a_job_out_of_view_waits_too_and_printing_completes_it(visit):
-    page = visit("/?t_end=100&view=uncertainty&draws=10")
+def test_a_job_out_of_view_waits_too_and_printing_completes_it(go_to, recorded):
+    page = go_to("/?t_end=100&view=uncertainty&draws=10")
     page.get_by_role("button", name="Try ±20%").click()
     settle(page)
     page.set_viewport_size({"width": 1366, "height": 300})
@@ -60,8 +46,8 @@ def test_a_job_out_of_view_waits_too_and_printing_completes_it(visit):
     assert page.evaluate(state) == "ready" and plotted(page, "ensemble") != before
 
 
-def test_a_drag_goes_unchecked_and_its_end_gets_the_checked_answer(visit):
-    page = visit("/?t_end=100")
+def test_a_drag_goes_unchecked_and_its_end_gets_the_checked_answer(go_to, recorded):
+    page = go_to("/?t_end=100")
     sent, box = recorded(page), page.locator(SLIDER).bounding_box()
     page.mouse.move(box["x"] + 100, box["y"] + 10)
     page.mouse.down()
@@ -75,7 +61,7 @@ def test_a_drag_goes_unchecked_and_its_end_gets_the_checked_answer(visit):
     assert not any(request["dragging"] for request in sent)
 
 
-def test_the_slow_part_of_a_verdict_waits_until_the_sliders_rest(visit):
+def test_the_slow_part_of_a_verdict_waits_until_the_sliders_rest(visit, recorded):
     page = visit("/?preset=short-immunity&t_end=100&view=lessons")
     sent = recorded(page)
     page.evaluate("""() => {
@@ -117,9 +103,9 @@ def test_charts_fill_their_places_as_the_window_changes(go_to):
     page.wait_for_function(fitted)
 
 
-def test_the_address_goes_to_the_server_as_it_came_and_the_tabs_come_from_there(visit, server):
-    sent = []
-    page = visit("/?t_end=100&amp;phi=0.01#", before=lambda page: sent.append(recorded(page)))
-    assert sent[0][0]["edits"] == [["open", f"{server.url}/?t_end=100&amp;phi=0.01#"]]
+def test_the_address_goes_to_the_server_as_it_came_and_the_tabs_come_from_there(visit, server, recorded):
+    sent, link = [], "/?t_end=100&amp;view=lessons&amp;phi=0.01#"
+    page = visit(link, before=lambda page: sent.append(recorded(page)))
+    assert sent[0][0]["edits"] == [["open", server.url + link]]
     study, problems = open_link(page.get_by_role("link", name="Stability").get_attribute("href"))
     assert (study.view, study.scenario.number("phi"), problems) == ("stability", 0.01, [])

@@ -25,9 +25,8 @@ def printed(page):
     return [" ".join(sheet.extract_text().split()) for sheet in pages]
 
 
-@pytest.mark.slow
-def test_from_the_landing_page_to_a_dated_brief_with_an_interval(visit):
-    page = visit()
+def test_from_the_landing_page_to_a_dated_brief_with_an_interval(go_to):
+    page = go_to()
     click(page, "A country", "link")
     page.get_by_label("Today").fill("2027-01-01")
     page.keyboard.press("Tab")
@@ -45,10 +44,8 @@ def test_from_the_landing_page_to_a_dated_brief_with_an_interval(visit):
     page.get_by_label("Note to the reader").fill("# Not a heading")
     page.get_by_role("link", name="Open the brief").click()
     expect(page).to_have_url(re.compile("view=brief"), timeout=PATIENCE)
-    link = page.url
-    page.close()
 
-    brief = visit(link, phone=True)
+    brief = go_to(page.url, phone=True)
     early, late = (1e6 * simulate(started_on(COVID, 0, day)).hospital.peak for day in (31, 59))
     finding = r"1 March instead of 1 February raises the peak in hospital by about (\S+) patients \((\S+) to (\S+)\)"
     cost, low, high = (int(x.replace(",", "")) for x in re.search(finding, text(brief, "brief-finding")).groups())
@@ -128,7 +125,6 @@ def test_the_fullest_brief_prints_on_two_pages(go_to):
     assert "Limits of the model" in second
 
 
-@pytest.mark.slow
 def test_levers_and_the_one_click_comparison(go_to):
     page = go_to("/?view=plan&t_end=200")
     click(page, "Compare plans")
@@ -146,7 +142,7 @@ def test_levers_and_the_one_click_comparison(go_to):
     expect(page.locator("#goals")).to_contain_text("already keeps deaths to at most", timeout=PATIENCE)
 
 
-def test_uncertainty_can_be_stopped_and_gives_the_bands_of_the_api(go_to, visit):
+def test_uncertainty_can_be_stopped_and_gives_the_bands_of_the_api(go_to):
     page = go_to("/?view=uncertainty&draws=1000")
     page.get_by_role("button", name="Try ±20%").click()
     expect(page.locator("#ensemble .progress")).to_contain_text(" of ")
@@ -156,7 +152,6 @@ def test_uncertainty_can_be_stopped_and_gives_the_bands_of_the_api(go_to, visit)
     type_in(page, "Contact level c: from", "0.2")
     study = open_link(page.url)[0]
     expected = ensemble(study.scenario, {name: (low, high) for name, low, high in study.ranges}, draws=16)
-    again = visit(page.url)
-    settle(again)
+    again = go_to(page.url)
     assert np.array(plotted(again, "ensemble", trace=-1)) == pytest.approx(1e6 * expected.bands[0.5], rel=1e-5)
     assert f"below 1 in {100 * expected.share_below_one:.2g}% of draws" in text(again, "ensemble")

@@ -85,19 +85,22 @@ def test_a_country_with_two_deliveries(go_to, order):
     assert (study.people, doses) == (5e6, pytest.approx([400_000, 1_000_000], rel=1e-3))
 
 
-def test_a_date_is_sent_only_once_it_is_whole(visit):
-    page, sent = visit("/?model=programme&preset=school&view=plan&start_date=2026-01-01"), []
-    page.on("request", lambda request: '"today"' in (request.post_data or "") and sent.append(request.post_data))
+def test_a_date_is_sent_only_once_it_is_whole(go_to, recorded):
+    def dates():
+        return [value for request in sent for name, value in request.get("edits", ()) if name == "today"]
+
+    page = go_to("/?model=programme&preset=school&view=plan&start_date=2026-01-01")
+    sent = recorded(page)
     box(page, "Today").focus()
     page.keyboard.type("11152027", delay=30)
     box(page, "Today").blur()
     settle(page)
-    assert len(sent) == 1 and "start_date=2027-11-15" in page.url
+    assert len(dates()) == 1 and "start_date=2027-11-15" in page.url
     box(page, "Today").focus()
     page.keyboard.type("010120")
     box(page, "Today").blur()
     expect(box(page, "Today")).to_have_value("2027-11-15")
-    assert len(sent) == 1
+    assert len(dates()) == 1
 
 
 def test_retyping_a_preset_s_count_makes_it_stay(go_to):

@@ -81,7 +81,6 @@ def test_the_command_says_what_a_file_lacks(tmp_path, capsys):
     assert main(["fit", str(file)]) == 2 and "study.observed: is missing" in capsys.readouterr().err
 
 
-@pytest.mark.slow
 def test_intervals_hold_the_truth_about_as_often_as_they_claim():
     """Of 45 true 95% intervals, fewer than 38 hold the truth with a chance of under 2 in 1,000."""
     inside, relative_widths = held(SCHOOL_CASES, 15)
