@@ -158,11 +158,7 @@ def test_the_long_run_offers_to_switch(view):
     assert {"roots", "map"} & set(panels_of(parse(offer["data-edit"]).apply(study, offer["data-value"])))
 
 
-@pytest.mark.parametrize(
-    "groups",
-    [[{"name": "All", "share": 1, "contacts": [5]}], PAIR, pytest.param(AGES, marks=pytest.mark.slow)],
-    ids=len,
-)
+@pytest.mark.parametrize("groups", [[{"name": "All", "share": 1, "contacts": [5]}], PAIR, AGES], ids=len)
 def test_every_panel_of_every_view_draws(groups, monkeypatch):
     monkeypatch.setattr(outcome_map, "_SIDE", 4)
     monkeypatch.setattr("callbacks.views.stability.REGIME_SIDE", 4)
