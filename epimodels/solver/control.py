@@ -11,6 +11,7 @@ from epimodels.ages.profiles import Steps, Table
 from epimodels.notation import Array
 from epimodels.scenario.system import RunSystem
 
+from .epochs import dose_tally
 from .flows import Flows
 from .segments import instant_in
 from .stepper import EXTINCT, RELATIVE_FLOOR, Stepper, StepSolution
@@ -39,6 +40,8 @@ _GAP_WEIGHT = 10.0
 
 _SAFETY = 0.85  # aims well below the limit, since a rejected step costs a whole one
 _ORDER = 20  # the error grows about as this power of the width: the degree, and more as the curve's range widens
+# Just after a breakpoint the curves are less smooth, and the error falls more slowly as the step is shortened.
+_ROUGH_SAFETY, _ROUGH_ORDER = 0.65, 9
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 3.0  # the power law holds only near the width that was tried
 # An easy step (see `resize`) with less than this error grows by at least this factor. That is safe for an error that
 # grows as any power of the width up to the sixth.
@@ -81,6 +84,8 @@ class ErrorControl:
         self._floor_shares = dict.fromkeys([*range(self._compartments), *totals], NEGLIGIBLE)
         self._floor_shares[0] *= system.start[system.model.susceptible] == 0
         self._faintest_ripple = max(_FAINTEST_RIPPLE * local_tolerance, FINEST_LOCAL_TOLERANCE)
+        # Doses are a tally, and only as smooth as its tolerance asks. What they leave in the vaccinated is no ripple.
+        self._filled_by_doses = system.names.index(system.model.vaccinated) if dose_tally(system) else None
         # If new infections enter an age class directly, no compartment smooths their kinks. The whole error is then
         # passed on, so there is no slack.
         self._slack = 1.0 if system.aged[self.infected[0]] else _TROUGH_SLACK
@@ -105,7 +110,7 @@ class ErrorControl:
         infection = max(0, *[most[count + row] for row in self.infected])
 
         ratios = [
-            errors[row] / self._allowance(least[row], most[row], floor_share * infection + EXTINCT)
+            errors[row] / self._allowance(row, least[row], most[row], floor_share * infection + EXTINCT)
             for row, floor_share in self._floor_shares.items()
         ]
         for row in range(self._compartments, count):
@@ -153,9 +158,11 @@ class ErrorControl:
         missed = np.abs(at_ends - at_nodes @ self._to_ends)[: self._count].max(axis=-1)
         return at_nodes, (missed.T * nodes[0] * np.where(self._stepper.system.aged, _GAP_WEIGHT, h)).T.tolist()
 
-    def _allowance(self, least: float, most: float, floor: float) -> float:
+    def _allowance(self, row: int, least: float, most: float, floor: float) -> float:
         """The error that a compartment's curve may have. Its least value counts, to keep troughs right."""
         size = max(min(self._slack * least, most), RELATIVE_FLOOR * most, 0) + floor
+        if row == self._filled_by_doses:
+            return self._local_tolerance * size
         # Small ripples on a steady state must be followed too: they may be the start of waves.
         ripple = RIPPLE_SHARE * (most - least) + self._faintest_ripple * size
         return min(self._local_tolerance * size, ripple + self._local_tolerance * floor)
@@ -171,11 +178,13 @@ def resize(error: float, *, easy: bool = False) -> float:
     return min(_GREATEST_FACTOR, max(least, _SAFETY * (error + 1e-30) ** (-1 / _ORDER)))
 
 
-def shrink(error: float | None, rejections: int) -> float:
+def shrink(error: float | None, rejections: int, *, from_breakpoint: bool) -> float:
     """The factor after a rejection; `error` is None if Newton's method failed.
 
     Several rejections in a row mean a kink, which a small cut does not cure.
     """
     if rejections == 1 and error is not None:
+        if from_breakpoint:
+            return max(_LEAST_FACTOR, _ROUGH_SAFETY * error ** (-1 / _ROUGH_ORDER))
         return resize(error)
     return _FALLBACK_FACTOR / max(1, rejections - 1)

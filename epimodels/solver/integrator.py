@@ -45,6 +45,7 @@ class AdaptiveIntegrator:
         self.stepper = self.stepper_type(epochs[0], self.basis, gauss_points(local_tolerance))
         self.control = self.control_type(self.stepper, local_tolerance)
         self.t, self.h = 0.0, _FIRST_WIDTH  # h is the width to try next
+        self.on_breakpoint = True  # whether t is one
         self.last_gap = float(self.basis.nodes[-1] - self.basis.nodes[-2])
         self.propagated_kinks: list[float] = []  # the later times at which delays repeat the kinks found so far
         self._enter(0)
@@ -92,14 +93,14 @@ class AdaptiveIntegrator:
                 self._choose_next_width(step, width, error, at_breakpoint)
                 if kink:
                     self._propagate_kink(kink)
-                self.t = end
+                self.t, self.on_breakpoint = end, at_breakpoint
                 return step
             if width <= resolution(t):
                 break
             rejections += 1
             kink = self._first_kink(step, width) if rejections <= _KINK_TRIES else None
             if not kink:
-                self.h = width * shrink(error, rejections)
+                self.h = width * shrink(error, rejections, from_breakpoint=self.on_breakpoint)
         return None
 
     def _try(self, end: float) -> StepSolution:

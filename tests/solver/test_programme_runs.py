@@ -6,6 +6,7 @@ from scipy.optimize import brentq
 
 from epimodels import Scenario, analyse, simulate
 from epimodels.solver.epochs import breakpoints_in, epochs_of
+from epimodels.solver.simulation import run_scenario
 
 from .test_independent import assert_close, by_steps
 
@@ -179,3 +180,11 @@ def test_the_wait_for_protection_makes_a_breakpoint_only_after_a_change_in_the_r
     epochs = epochs_of(BASE.updated(parameters={"doses": 0, "tau3": 11}, changes=changes))
     found = [day for index in range(len(epochs)) for day in breakpoints_in(epochs, index)]
     assert found == [5, 20, 31, 40, 60, 71, 90, 101, np.inf]
+
+
+@pytest.mark.parametrize("failure", [0.04, 0.11])
+def test_the_end_of_a_rollout_takes_no_short_steps_where_the_vaccinated_stay_level(failure):
+    scenario = Scenario.of_preset("programme", "school").with_numbers({"failure": failure})
+    first, exact = run_scenario(scenario, check=False), simulate(scenario, tolerance=1e-6)
+    assert first.steps <= 12
+    assert first["V"] == pytest.approx(exact["V"], rel=1e-3)
