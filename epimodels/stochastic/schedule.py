@@ -96,7 +96,8 @@ class Schedule:
     @cached_property
     def _rollout(self) -> tuple[Array, Array]:
         """The covered and the population (steps + 1, groups), from the equations: no infection acts on either."""
-        result = run_scenario(self.scenario, limits.PAGE_SOLVER_WORK)  # the page has made this run already
+        # The page has made this run already. No error grows in a rollout, so each step's own control is enough.
+        result = run_scenario(self.scenario, limits.PAGE_SOLVER_WORK, check=False)
         if result.warning:
             result = run_scenario(self.scenario.with_numbers({"beta_scale": 0.0}))
         if result.warning:

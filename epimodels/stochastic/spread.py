@@ -56,7 +56,7 @@ def spread(schedule: Schedule, start: StartOfRuns, rng: Generator) -> Infections
         # Those whom a dose protects during the step are vaccinees for half of it.
         from_v = rng.binomial(people["V"] + protected // 2, -np.expm1(-leak[step] * force)) if leak[step] else 0
         infected = from_s + from_v
-        onsets = rng.binomial(people["E"], onset[step]) + rng.binomial(infected, onset_at_once[step])
+        onsets = _some_of(people["E"], onset[step], rng) + _some_of(infected, onset_at_once[step], rng)
         people["S"] -= from_s + protected
         people["V"] += protected - from_v
         people["E"] += infected - onsets
@@ -71,9 +71,14 @@ def spread(schedule: Schedule, start: StartOfRuns, rng: Generator) -> Infections
 
 def _leaving(susceptible: Array, force: Array, protection: Array, rng: Generator) -> tuple[Array, Array]:
     """Those who are infected and those who are protected. The two compete, in proportion to their hazards."""
-    if not protection.any():
-        return rng.binomial(susceptible, -np.expm1(-force)), np.zeros_like(susceptible)
+    if not np.count_nonzero(protection):
+        return rng.binomial(susceptible, -np.expm1(-force)), np.zeros(susceptible.shape, np.int64)
     hazard = force + protection[:, None]
     leaving = rng.binomial(susceptible, -np.expm1(-hazard))
-    infected = rng.binomial(leaving, force / np.maximum(hazard, 1e-300))
+    infected = _some_of(leaving, force / np.maximum(hazard, 1e-300), rng)
     return infected, leaving - infected
+
+
+def _some_of(people: Array, chance: Array, rng: Generator) -> Array:
+    """A binomial draw costs most of a step, and late in a small outbreak there is often nobody to draw from."""
+    return rng.binomial(people, chance) if np.count_nonzero(people) else people
