@@ -13,7 +13,7 @@ from epimodels.planning.baseline import doing_nothing
 from epimodels.planning.uncertainty import run_draws
 from epimodels.study import Study
 from epimodels.study.calculations.draws import draws_of, unsure_names
-from epimodels.study.calculations.fit import report_of
+from epimodels.study.calculations.fit import report_of, shares_explained
 from epimodels.study.calculations.proposal import proposed
 from epimodels.study.calculations.stake import comparison_of
 from epimodels.study.edits.fit import DropJoint, PlanFromHere, Replay, with_fit
@@ -182,6 +182,15 @@ def test_an_edit_that_rewrites_the_past_is_cautioned(on_deaths, what_if):
     edited = study.with_scenario(study.scenario.with_numbers({DAY: study.scenario.number(DAY) - 7}))
     assert "where the fit explained 9" in " ".join(finding(edited, quick=True).cautions)
     assert words.drift(what_if[0], what_if[0].fit_report) == []
+
+
+def test_a_fitted_plan_judges_its_past_from_its_own_run(on_deaths, monkeypatch):
+    study = PlanFromHere().apply(on_deaths[0], "")
+    ((_, apart),) = shares_explained(study)
+    monkeypatch.setattr("epimodels.study.calculations.fit.run_over", pytest.fail)
+    moved = study.with_scenario(study.scenario.with_numbers({"sigma": 0.123}))  # nobody was vaccinated in the past
+    assert "where the fit explained" not in " ".join(finding(moved, quick=True).cautions)
+    assert shares_explained(moved, simulate(moved.scenario))[0][1] == pytest.approx(apart, abs=1e-4)
 
 
 def test_a_link_with_no_report_of_its_fit_gets_one_from_its_data(what_if):

@@ -7,7 +7,7 @@ import numpy as np
 
 from epimodels import limits
 from epimodels.cache import cached
-from epimodels.fitting.observed import Observations, Observed
+from epimodels.fitting.observed import Observations, Observed, end_of
 from epimodels.fitting.prediction import is_counted, predicted, run_over
 from epimodels.fitting.quality import explained
 from epimodels.fitting.report import FitReport
@@ -40,21 +40,32 @@ def _curve(result: Result, observed: Observed, people: float) -> tuple[Array, Ar
     return days, predicted(result, observed, Observations(days, ends, days), people)
 
 
+def _explained(result: Result, observed: Observed, people: float) -> float:
+    values, expected, used = observed.rows.values, predicted(result, observed, observed.rows, people), observed.used
+    return explained(values[used], expected[used]) if used.any() else 0.0
+
+
+def _counted(study: Study) -> tuple[Observed, ...]:
+    return tuple(observed for observed in study.series if is_counted(study.scenario, observed))
+
+
 @cached
 def _agreements(scenario: Scenario, series: tuple[Observed, ...], people: float) -> list[Agreement]:
-    result, found = run_over(scenario, series, limits.PAGE_SOLVER_WORK), []
-    for observed in series:
-        values, expected = observed.rows.values, predicted(result, observed, observed.rows, people)
-        used = observed.used
-        share = explained(values[used], expected[used]) if used.any() else 0.0
-        found.append(Agreement(observed, _curve(result, observed, people), share, result.warning))
-    return found
+    result = run_over(scenario, series, limits.PAGE_SOLVER_WORK)
+    return [Agreement(x, _curve(result, x, people), _explained(result, x, people), result.warning) for x in series]
 
 
 def agreements(study: Study) -> list[Agreement]:
     """For each series that the model counts."""
-    series = tuple(observed for observed in study.series if is_counted(study.scenario, observed))
-    return _agreements(study.scenario, series, study.people) if series else []
+    return _agreements(study.scenario, series, study.people) if (series := _counted(study)) else []
+
+
+def shares_explained(study: Study, run: Result | None = None) -> list[tuple[Observed, float]]:
+    """R² of each such series. A `run` of the study's scenario that covers the data saves making one."""
+    series = _counted(study)
+    if series and run and run.scenario == study.scenario and run.reached >= end_of(series):
+        return [(observed, _explained(run, observed, study.people)) for observed in series]
+    return [(each.observed, each.explained) for each in agreements(study)]
 
 
 def as_fitted(study: Study) -> Study:

@@ -11,8 +11,9 @@ from epimodels.longrun.start import at_start
 from epimodels.notation import duration, near_one, percent
 from epimodels.scenario import CHANGES, INITIAL, change_part
 from epimodels.scenario.ranges import SERIES
+from epimodels.solver.simulation import Result
 from epimodels.study import Study
-from epimodels.study.calculations.fit import agreements, as_fitted, last_day_of_data
+from epimodels.study.calculations.fit import as_fitted, last_day_of_data, shares_explained
 from epimodels.study.calculations.stake import Stake
 
 from .counts import listed
@@ -137,10 +138,10 @@ def estimated_and_assumed(study: Study, report: FitReport) -> str:
     return f"Estimated: {names or 'nothing that is still in the scenario'}. All else was assumed{such}."
 
 
-def drift(study: Study, report: FitReport) -> list[str]:
-    """A caution, if edits since the fit have taken the scenario away from the data."""
+def drift(study: Study, report: FitReport, run: Result | None = None) -> list[str]:
+    """A caution, if edits since the fit have taken the scenario away from the data. `run` is one that is at hand."""
     fitted = dict(report.explained)
-    for observed, _, now, _ in agreements(as_fitted(study)):
+    for observed, now in shares_explained(as_fitted(study), run):
         if now < fitted.get(observed.kind, now) - _DRIFT:
             was, things = in_words(fitted[observed.kind]), observed.counted.things
             return [

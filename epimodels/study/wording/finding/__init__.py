@@ -150,7 +150,8 @@ def finding(
         ),
         _joined(detail, looking_ahead(study, comparison)),
         sure,
-        cautions(study, comparison, work_limit, check, by_chance=bool(arms)) + of_the_fit(study, report),
+        cautions(study, comparison, work_limit, check, by_chance=bool(arms))
+        + of_the_fit(study, report, work_limit, check),
         stake,
         alarming or overflows(study, comparison.plan.totals),
         not (quick and (unsure or kinds_of(study))),

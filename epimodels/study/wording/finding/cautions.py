@@ -46,11 +46,12 @@ def cautions(study: Study, comparison: Comparison, work_limit: int, check: bool,
     return found
 
 
-def of_the_fit(study: Study, report: FitReport | None) -> list[str]:
+def of_the_fit(study: Study, report: FitReport | None, work_limit: int, check: bool) -> list[str]:
     """The brief gives the warnings in full, beside the data."""
     if not report:
         return []
     where = "below" if study.view == "brief" else "in “Your data”"
     warned = [f"The fit has {plural(len(report.warnings), 'warnings')}, {where}, so this is less sure than it looks."]
     poor = ["The model does not fit the data, so do not rely on these figures."]
-    return (poor if is_poor(report) else warned * bool(report.warnings)) + drift(study, report)
+    drifted = drift(study, report, run_scenario(study.scenario, work_limit, check=check))
+    return (poor if is_poor(report) else warned * bool(report.warnings)) + drifted
