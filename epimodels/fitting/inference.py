@@ -25,7 +25,7 @@ from .joint import Joint
 from .likelihood import NegativeBinomial
 from .observed import Observed, reporting_numbers, with_reporting
 from .prediction import predicted, run_over
-from .problem import SHARE, Compared, Problem, Sensitivity, with_estimates
+from .problem import SHARE, FittedRows, Problem, Sensitivity, with_estimates
 
 _CONFOUNDED = 0.99  # the multiple correlation of one parameter's sensitivity with the others'
 _INSEPARABLE = 1e3  # a standard error inflated by more than this is dominated by rounding
@@ -144,7 +144,7 @@ def _identifiability_warnings(
     return [words.format(named(mask)) for words, mask in cautions if mask.any()]
 
 
-def _fitted_series(run: Result, observed: Observed, part: Compared, expected: Array, people: float) -> FittedSeries:
+def _fitted_series(run: Result, observed: Observed, part: FittedRows, expected: Array, people: float) -> FittedSeries:
     residuals = observed.rows.values - predicted(run, observed, observed.rows, people)
     residuals[part.used] = part.data - expected
     dispersion = part.errors.dispersion(expected) if isinstance(part.errors, NegativeBinomial) else None

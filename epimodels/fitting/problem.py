@@ -57,7 +57,7 @@ def immune_rest(scenario: Scenario, numbers: Mapping[str, float]) -> dict[str, f
     return {recovered: max(scenario.initial[model.recovered] + removed, 0.0)}
 
 
-class Compared:
+class FittedRows:
     """The rows of one series that are fitted, and their place among all the rows."""
 
     def __init__(self, observed: Observed, first: int) -> None:
@@ -85,9 +85,9 @@ class Problem:
         self.base, self.box, self._scale = covering(scenario, series), Box(fitted), scenario.scale_to(people)
         if lacking := [name for name in self.box.names if name in REPORTING.keys() - reporting_numbers(series)]:
             raise InputError(f"fitted.{lacking[0]}", "needs a second series")
-        self.parts: list[Compared] = []
+        self.parts: list[FittedRows] = []
         for observed in series:
-            self.parts.append(Compared(observed, sum(len(part.data) for part in self.parts)))
+            self.parts.append(FittedRows(observed, sum(len(part.data) for part in self.parts)))
         if (fewest := min(len(part.data) for part in self.parts)) <= len(fitted):
             each = " in each series" * (len(series) > 1)
             raise InputError("fit", f"{len(fitted)} parameters need more than {fewest} observations{each}")

@@ -13,7 +13,7 @@ from epimodels.notation import Array, checked_count
 from epimodels.scenario import Scenario
 
 from .infectivity import lags_of
-from .outcomes import Outcomes
+from .outcomes import AdmissionsAndDeaths
 from .schedule import Schedule
 from .spread import spread
 from .start import scale_of, start_of, whole_totals
@@ -53,7 +53,7 @@ def _block(schedule: Schedule, marks: Array, task: tuple[int, np.random.SeedSequ
     runs, rng = task[0], np.random.default_rng(task[1])
     start = start_of(schedule, runs, rng)
     infections = spread(schedule, start, rng)
-    admissions, deaths = Outcomes(schedule, start, infections, rng).totals()
+    admissions, deaths = AdmissionsAndDeaths(schedule, start, infections, rng).totals()
     by_step = infections.unvaccinated.sum(axis=1)
     by_step += infections.vaccinated.sum(axis=1)
     total, last_step = by_step.sum(axis=0), schedule.steps - 1 - (by_step[::-1] > 0).argmax(axis=0)

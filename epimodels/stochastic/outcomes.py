@@ -55,7 +55,7 @@ class _Outcome:
         return self._schedule.step * self.chance_by(-past[:, None], days).sum(axis=0)
 
 
-class Outcomes:
+class AdmissionsAndDeaths:
     def __init__(self, schedule: Schedule, start: StartOfRuns, infections: Infections, rng: Generator) -> None:
         self._schedule, self._start, self._infections, self._rng = schedule, start, infections, rng
         self._admission = _Outcome(schedule, "admitted", "admission")

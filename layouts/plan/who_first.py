@@ -32,7 +32,7 @@ def head(study: Study) -> Children:
     return [heading(TITLE), html.P(words), row(command("Go to Ages", f"point:{ChooseAges()}", primary=True))]
 
 
-def said(answer: wording.Answer) -> Children:
+def said(answer: wording.Advice) -> Children:
     return [html.P(answer.headline, className="finding"), *[html.P(answer.detail)] * bool(answer.detail)]
 
 

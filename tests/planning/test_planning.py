@@ -96,7 +96,7 @@ def test_a_cut_that_sets_a_value_stays_the_same_share_when_its_parameter_moves()
 
 
 @pytest.mark.parametrize("target", [0, 0.001, 0.05])
-def test_a_lasting_value_is_reached_whatever_acts_on_it(target):
+def test_a_permanent_value_is_reached_whatever_acts_on_it(target):
     scenario = with_one(with_one(DEFAULT, "campaign", 9, None, 0.01), "contacts", 9, None, 0.5)
     permanent = with_permanent_values(
         scenario, {"phi": target, "beta_scale": target, "A": target}

@@ -161,7 +161,7 @@ def test_a_fading_outbreak_whose_peak_is_its_start_is_not_handed_back():
     assert member.step >= many.FIRST_STEP / 2 and checked(member) < member.error
 
 
-def test_the_estimate_sees_a_sharp_start_that_both_marches_miss():
+def test_the_estimate_sees_a_sharp_start_that_both_step_sizes_miss():
     infinite_at_age_0 = {"kind": "weibull", "mean": 8, "sd": 11, "area": 6}
     scenario = Scenario.from_dict({"model": "li-wang", "parameters": {"beta": infinite_at_age_0}, "t_end": 10})
     (member,) = run_many([scenario], step=1 / 16)

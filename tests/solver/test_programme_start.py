@@ -77,7 +77,7 @@ def test_both_solvers_match_explicit_cohorts(name):
     assert_within(run_many([scenario])[0], expected, 1e-3)
 
 
-def test_members_with_different_starts_are_marched_together():
+def test_members_with_different_starts_are_batched_together():
     starts = [UNDER_WAY, BOTH, FIRST_CASES, BOTH | {"covered": 0.3}, UNDER_WAY | {"in_hospital": 0}]
     files = [case(x, failure=0.05 * n, isolation=0.2 * n, tau4=n, overflow=1 + n) for n, x in enumerate(starts)]
     scenarios = [Scenario.from_dict(file) for file in files]

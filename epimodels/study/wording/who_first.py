@@ -21,23 +21,23 @@ _WORTH_A_WORD = 0.1  # relative, between deaths that are too few to differ by a 
 _TURNS_IN_A_SENTENCE = 3
 
 
-class Answer(NamedTuple):
+class Advice(NamedTuple):
     headline: str
     detail: str
     goals: Sequence[str] = ()  # those to which the order matters
 
 
-def needs_no_order(study: Study, takers: Sequence[str]) -> Answer:
+def needs_no_order(study: Study, takers: Sequence[str]) -> Advice:
     """For a plan in which fewer than two groups take doses."""
     if takers:
-        return Answer(
+        return Advice(
             f"Only {takers[0]} can take doses, so the order makes no difference.",
             "The others are not eligible, or all who are willing have had a dose.",
         )
     since, doses = " from today on" * bool(study.today), str(study.model.roles.doses)
     offered = any(then.number(doses) for _, then in study.scenario.epochs())
     hint = "Check the campaign's dates and stock, and that the uptake is above the share already vaccinated."
-    return Answer(
+    return Advice(
         f"No doses are given{since}, so the order makes no difference.",
         hint if offered else "Add a vaccination campaign to the plan, to see who should have it first.",
     )
@@ -94,19 +94,19 @@ def _other_goal(study: Study, found: Shortlist, goals: Sequence[str], worst: Map
     return f"The two goals disagree. For the fewest infections, vaccinate {words}: {instead}, but {cost}."
 
 
-def answer(study: Study, found: Shortlist, tried: Tried) -> Answer:
+def answer(study: Study, found: Shortlist, tried: Tried) -> Advice:
     burdens = [*tried.values(), *(option.burden for option in found)]
     worst = {goal: burdens[int(np.argmax([getattr(burden, goal) for burden in burdens]))] for goal in GOALS}
     goals = [goal for goal in GOALS if _exceeds(study, goal, worst[goal], getattr(found, goal).burden)]
     if goals:
-        return Answer(
+        return Advice(
             _headline(study, found, goals[0], worst[goals[0]]), _other_goal(study, found, goals, worst), goals
         )
     totals = " and ".join(_count(study, found.own.burden, goal, True) for goal in GOALS if getattr(worst[goal], goal))
     detail = f"Yours gives {totals}, and no order does much better or worse." if totals else "Nobody is infected."
     if not supply_falls_short(study):
-        return Answer("The supply meets everyone at once, so the order makes no difference.", detail)
-    return Answer("The order hardly matters here.", detail)
+        return Advice("The supply meets everyone at once, so the order makes no difference.", detail)
+    return Advice("The order hardly matters here.", detail)
 
 
 def hospital_cautions(study: Study, found: Shortlist, goal: str) -> list[str]:
