@@ -20,7 +20,8 @@ from .page import opened
 _PLAN = "?model=programme&view=plan&preset="
 _PLACES = (("covid-19", ""), ("covid-19", "United Kingdom"), ("school", ""))
 _QUESTIONS = ("goal", "delay", "who")
-_USERS, _MOVES, _BETWEEN_QUESTIONS = 30, 12, 30.0
+_MOVES, _BETWEEN_QUESTIONS = 12, 30.0
+_CLASS_SIZES = (30, 18)  # the target's, and one that two cores keep up with
 
 
 def _press(key: str, page: Page, name: str, _: int) -> None:
@@ -80,7 +81,7 @@ def _planner(port: int, ready: threading.Barrier, index: int) -> tuple[list[floa
         visitor.edit("ages", country)
     ready.wait(120)
     start, waits, answers = time.monotonic() + rng.uniform(0, PAUSE), [], []
-    question_due = start + _BETWEEN_QUESTIONS * index / _USERS
+    question_due = start + _BETWEEN_QUESTIONS * index / ready.parties
     with ThreadPoolExecutor(2) as pool:
         while (due := start + PAUSE * max(0, np.ceil((time.monotonic() - start) / PAUSE))) < start + SECONDS:
             time.sleep(max(0, due - time.monotonic()))
@@ -92,24 +93,27 @@ def _planner(port: int, ready: threading.Barrier, index: int) -> tuple[list[floa
     return waits, [answer.result() for answer in answers]
 
 
+def _a_class(server: Server, size: int, landing: float) -> None:
+    ready, memory = threading.Barrier(size), []
+    with ThreadPoolExecutor(size) as pool:
+        users = [pool.submit(_planner, server.port, ready, index) for index in range(size)]
+        while wait(users, timeout=2).not_done:
+            memory.append(proportional_megabytes(server))
+    each = [user.result() for user in users]
+    waits = 1e3 * np.concatenate([own for own, _ in each])
+    answers = [seconds for _, own in each for seconds in own]
+    answered = [seconds for seconds in answers if seconds is not None]
+    (middle, slow), usual = np.percentile(waits, [50, 95]), np.median(answered or 0)
+    print(f"{size} users on Plan: {len(waits)} moves; to the finding: median {middle:.0f} ms, 95% {slow:.0f} ms")
+    print(f"  95% over that of the landing page: {slow / landing:.1f} (target for 30: at most 2)")
+    print(f"  {len(answered)} of {len(answers)} questions answered before the next, in a median of {usual:.1f} s")
+    print(f"  memory in all, sized for {LIMIT_MB} MB: {max(memory):.0f} MB at most (target: under 450)", flush=True)
+
+
 def load() -> None:
     """Any refusal or error ends the benchmark."""
     with Server(EPIMODELS_MEMORY_MB=str(LIMIT_MB)) as server:
-        landing = np.percentile(waits_of(Class(server, 50, in_view(server)))[:, 0], 95)
-        ready, memory = threading.Barrier(_USERS), []
-        with ThreadPoolExecutor(_USERS) as pool:
-            users = [pool.submit(_planner, server.port, ready, index) for index in range(_USERS)]
-            while wait(users, timeout=2).not_done:
-                memory.append(proportional_megabytes(server))
-        each = [user.result() for user in users]
-        waits = 1e3 * np.concatenate([own for own, _ in each])
-        answers = [seconds for _, own in each for seconds in own]
-        middle, slow = np.percentile(waits, [50, 95])
-        print(f"{_USERS} users on Plan: {len(waits)} moves; to the finding: median {middle:.0f} ms, 95% {slow:.0f} ms")
-        print(
-            f"95% over that of 50 users on the landing page, {landing:.0f} ms: {slow / landing:.1f} (target: at most 2)"
-        )
-        answered = [seconds for seconds in answers if seconds is not None]
-        usual = np.median(answered or 0)
-        print(f"{len(answered)} of {len(answers)} questions answered before the next, in a median of {usual:.1f} s")
-        print(f"memory in all, sized for {LIMIT_MB} MB: {max(memory):.0f} MB at most (target: under 450)")
+        landing = float(np.percentile(waits_of(Class(server, 50, in_view(server)))[:, 0], 95))
+        print(f"50 users on the landing page: 95% {landing:.0f} ms")
+        for size in _CLASS_SIZES:
+            _a_class(server, size, landing)
