@@ -30,10 +30,13 @@ class Alike:
 
 
 class Coupled(Alike):
-    """`across(name, x)` is Σₕ W_gh xₕ for each group g, with the weights W of that name in `coupling_matrices`."""
+    """`across(name, x)` is Σₕ W_gh xₕ for each group g, with the weights W of that name in `coupling_matrices`.
 
-    def __init__(self, across: Callable[[str, Any], Any], admission: Any, death: Any) -> None:
-        self._across, self.admission, self.death = across, admission, death
+    Where no two groups have the same priority, `ties=False` saves a sum.
+    """
+
+    def __init__(self, across: Callable[[str, Any], Any], admission: Any, death: Any, *, ties: bool = True) -> None:
+        self._across, self.admission, self.death, self._ties = across, admission, death, ties
 
     def everyone(self, count: Any) -> Any:
         return self._across("everyone", count)
@@ -45,6 +48,8 @@ class Coupled(Alike):
         """Each priority is met in full before the next. Groups that tie share in proportion to what they ask for."""
         asked = greatest(asked, 0.0)
         left = greatest(supply - self._across("served_before", asked), 0.0)
+        if not self._ties:
+            return least(asked, left)
         return asked * least(left / (self._across("served_alike", asked) + _NOBODY), 1.0)
 
 

@@ -53,6 +53,7 @@ class GroupedSystem(RunSystem):
         self.shares, self.weights = shares_of(groups), coupling_matrices(groups)
         self._own = vars(self.p) | {name: values[:, None] for name, values in parameters_by_group(scenario).items()}
         self._risks = column(groups, "admission")[:, None], column(groups, "death")[:, None]
+        self._ties = len({group.priority for group in groups}) < len(groups)
 
     @cached_property
     def alike(self) -> RunSystem:
@@ -73,7 +74,7 @@ class GroupedSystem(RunSystem):
 
     def flows(self, inputs: Array, t: Any = 0.0, across: Callable[[str, Any], Any] | None = None) -> dict[str, Any]:
         """`across` stands in for the sums across the groups."""
-        coupled = Coupled(across or (lambda name, term: self.weights[name] @ term), *self._risks)
+        coupled = Coupled(across or (lambda name, term: self.weights[name] @ term), *self._risks, ties=self._ties)
         p = Names(**self._own | {"groups": coupled})
         return self.model.flows(p, Names(t=t, **dict(zip(self.inputs, inputs, strict=True))))
 

@@ -15,7 +15,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetri, dgetrs
 
 from epimodels.notation import Array
 from epimodels.solver.stepper import EXTINCT
@@ -75,12 +75,15 @@ def _inverse(derivative: Array | None, own: Array | None) -> Array:
     if derivative is None:
         assert own is not None
         derivative = _identity(own.shape[-1])
-    if own is not None and np.abs(own - own[0]).max() <= 1e-14 * abs(own.flat[0]):
-        own = own[:1]
-    try:
-        return np.linalg.inv(derivative[None] if own is None else derivative - _full(own))
-    except np.linalg.LinAlgError:  # an overflow in a trial step, which is then rejected
-        return np.full((1, *derivative.shape), np.nan)
+    if own is None or np.abs(own - own[0]).max() <= 1e-14 * abs(own.flat[0]):
+        matrix = derivative if own is None else derivative - _full(own[:1])[0]
+        inverse, singular = dgetri(*dgetrf(matrix)[:2])  # a third of the cost of numpy's
+    else:
+        try:
+            return np.linalg.inv(derivative - _full(own))
+        except np.linalg.LinAlgError:
+            inverse, singular = derivative, True
+    return inverse[None] * np.nan if singular else inverse[None]  # after an overflow, in a step that is then rejected
 
 
 def _iterated(terms: dict[int, Array], k: int, block: Array, weights: Array) -> dict[int, Array] | None:
@@ -166,7 +169,7 @@ class BlockLU:
 
     @cached_property
     def _schur(self) -> _Schur:
-        felt = {k: np.any([block.any(axis=1) for j, block in self._acting if j == k], axis=0) for k in self._weights}
+        felt = {k: np.hstack([block for j, block in self._acting if j == k]).any(axis=1) for k in self._weights}
         return _Schur(self._terms, self._weights, felt, self._acting[0][1].shape[-1])
 
     def _sums(self, terms: dict[int, Array]) -> dict[int, Array]:

@@ -16,8 +16,10 @@ class GroupedHistory(History):
         mass, coefficients = self._segments.mass.reshape(-1, groups), self._segments.coefficients
         integrated = coefficients.reshape(len(mass), groups, -1)[segment] @ quadrature.moments[pairs].swapaxes(1, 2)
         decay = quadrature.decay[step]  # (cohorts, times)
-        known = mass[self._source.ravel()].T @ (quadrature.exponential_level[:, step, :, None] * decay)
-        known += quadrature.level[:, pairs].dot(integrated.reshape(len(segment), -1)).reshape(known.shape)
+        decayed = mass[self._source.ravel(), :, None] * decay[:, None]  # (cohorts, groups, times)
+        known = quadrature.exponential_level[:, step].dot(decayed.reshape(len(decay), -1))
+        known += quadrature.level[:, pairs].dot(integrated.reshape(len(segment), -1))
+        known = known.reshape(len(known), groups, -1)
         mass_at_end = (mass * decay[: len(mass), -1:]).ravel()
         places = (groups * segment[:, None] + np.arange(groups)).ravel()
         mass_at_end += np.bincount(places, (integrated[..., -1] * quadrature.counted[pairs, None]).ravel(), mass.size)
