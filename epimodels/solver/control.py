@@ -37,6 +37,7 @@ ONSET_WEIGHT = 16.0
 # No node lies at a step's very ends. An inflow's error in the gap there is weighted by this many times the gap's share
 # of the step.
 _GAP_WEIGHT = 10.0
+_GAP_WEIGHT_OF_DOSES = 0.5  # only their total is reported, and past a kink the error grows in a straight line from 0
 
 _SAFETY = 0.85  # aims well below the limit, since a rejected step costs a whole one
 _ORDER = 20  # the error grows about as this power of the width: the degree, and more as the curve's range widens
@@ -85,7 +86,9 @@ class ErrorControl:
         self._floor_shares[0] *= system.start[system.model.susceptible] == 0
         self._faintest_ripple = max(_FAINTEST_RIPPLE * local_tolerance, FINEST_LOCAL_TOLERANCE)
         # Doses are a tally, and only as smooth as its tolerance asks. What they leave in the vaccinated is no ripple.
-        self._filled_by_doses = system.names.index(system.model.vaccinated) if dose_tally(system) else None
+        doses = dose_tally(system)
+        self._filled_by_doses = system.names.index(system.model.vaccinated) if doses else None
+        self._gap_weights = np.array([_GAP_WEIGHT_OF_DOSES if name == doses else _GAP_WEIGHT for name in system.names])
         # If new infections enter an age class directly, no compartment smooths their kinks. The whole error is then
         # passed on, so there is no slack.
         self._slack = 1.0 if system.aged[self.infected[0]] else _TROUGH_SLACK
@@ -156,7 +159,7 @@ class ErrorControl:
         values = flows(inputs, t + h * np.append(nodes, (0, 1)))
         at_nodes, at_ends = values[..., :-2], values[..., -2:]
         missed = np.abs(at_ends - at_nodes @ self._to_ends)[: self._count].max(axis=-1)
-        return at_nodes, (missed.T * nodes[0] * np.where(self._stepper.system.aged, _GAP_WEIGHT, h)).T.tolist()
+        return at_nodes, (missed.T * nodes[0] * np.where(self._stepper.system.aged, self._gap_weights, h)).T.tolist()
 
     def _allowance(self, row: int, least: float, most: float, floor: float) -> float:
         """The error that a compartment's curve may have. Its least value counts, to keep troughs right."""

@@ -111,6 +111,18 @@ def test_doses_go_by_priority_and_ties_share_them():
     assert doses[:, 400] == pytest.approx(0.8 * SHARES * [1, 0.5, 1], rel=1e-3)
 
 
+@pytest.mark.parametrize("supply", [0.002, 0.0037, 0.009])
+def test_groups_served_in_turn_get_their_doses_as_the_closed_form_has_it(supply):
+    """The first k groups together take the whole supply, until their last willing people come forward over a week."""
+    plain = BASE.updated(parameters=CLOSED | {"doses": supply}, changes=[], t_end=450)
+    result = simulate(divided(plain, priority=[1, 2, 3]), points=901)
+    willing, t = 0.8 * SHARES.cumsum()[:, None], result.t
+    slowing = willing / supply - 7
+    together = np.where(t < slowing, supply * t, willing - 7 * supply * np.exp(np.minimum(slowing - t, 0) / 7))
+    for found, expected in zip(by_group(result, "vaccinations"), np.diff(together, axis=0, prepend=0), strict=True):
+        assert_close(found, expected)
+
+
 def test_a_group_that_is_out_of_reach_has_no_outbreak_and_one_that_is_not_eligible_no_doses():
     contacts = [[0.01, 5, 0, 0], [0, 5, 0, 0], [40, 0, 1, 0], [0, 0, 0, 0]]  # only group 0 starts with cases
     seeded = [{"I": weight} for weight in (1, 0, 0, 0)]

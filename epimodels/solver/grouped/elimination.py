@@ -169,7 +169,8 @@ class BlockLU:
 
     @cached_property
     def _schur(self) -> _Schur:
-        felt = {k: np.hstack([block for j, block in self._acting if j == k]).any(axis=1) for k in self._weights}
+        acting = {k: np.hstack([block for j, block in self._acting if j == k]) for k in self._weights}
+        felt = {k: np.asarray(blocks.any(axis=1)) for k, blocks in acting.items()}
         return _Schur(self._terms, self._weights, felt, self._acting[0][1].shape[-1])
 
     def _sums(self, terms: dict[int, Array]) -> dict[int, Array]:

@@ -147,7 +147,9 @@ class BatchFlows:
         """A sum across the groups is traced as one more function of the state."""
         self._across = {name: SumAcross(weights) for name, weights in groups.weights.items()}
         risks = {name: np.broadcast_to(as_columns(risk), self._shape) for name, risk in groups.risks.items()}
-        return Coupled(lambda name, x: _Sum({_Call(self._across[name], (_term(x),)): 1.0}), **risks)
+        return Coupled(
+            lambda name, x: _Sum({_Call(self._across[name], (_term(x),)): 1.0}), risks["admission"], risks["death"]
+        )
 
     def _plan(self, term: Hashable) -> Array:
         """The array that will hold a term's value, after the calls listed so far."""
