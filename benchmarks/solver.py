@@ -18,7 +18,7 @@ from .timing import cpu_ratios, median_seconds, seconds
 from .upwind import upwind
 
 CASES = {"combined": "default", "li-wang": "figure-1", "yan-cao": "example-3-hopf"}
-_TARGET, _TARGET_RTOL = 8, 1e-5
+_TARGET, _TARGET_RTOL = 7, 1e-5
 _UPWIND_SECONDS = 10.0
 _TOLERANCES = np.geomspace(1e-3, 1e-9, 49).tolist()
 
