@@ -10,6 +10,7 @@ are eliminated in all groups at once. That leaves the Schur complement on the su
 See Duff, Erisman and Reid (2017), Direct Methods for Sparse Matrices.
 """
 
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -77,13 +78,13 @@ def _inverse(derivative: Array | None, own: Array | None) -> Array:
         derivative = _identity(own.shape[-1])
     if own is None or np.abs(own - own[0]).max() <= 1e-14 * abs(own.flat[0]):
         matrix = derivative if own is None else derivative - _full(own[:1])[0]
-        inverse, singular = dgetri(*dgetrf(matrix)[:2])  # a third of the cost of numpy's
+        inverse, singular = dgetri(*dgetrf(matrix)[:2])  # with less overhead than numpy's
+        if not singular:
+            return inverse[None]
     else:
-        try:
+        with suppress(np.linalg.LinAlgError):
             return np.linalg.inv(derivative - _full(own))
-        except np.linalg.LinAlgError:
-            inverse, singular = derivative, True
-    return inverse[None] * np.nan if singular else inverse[None]  # after an overflow, in a step that is then rejected
+    return np.full((1, *derivative.shape), np.nan)  # an overflow in a trial step, which is then rejected
 
 
 def _iterated(terms: dict[int, Array], k: int, block: Array, weights: Array) -> dict[int, Array] | None:

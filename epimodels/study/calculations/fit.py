@@ -41,8 +41,9 @@ def _curve(result: Result, observed: Observed, people: float) -> tuple[Array, Ar
 
 
 def _explained(result: Result, observed: Observed, people: float) -> float:
-    values, expected, used = observed.rows.values, predicted(result, observed, observed.rows, people), observed.used
-    return explained(values[used], expected[used]) if used.any() else 0.0
+    rows, used = observed.rows, observed.used
+    expected = predicted(result, observed, rows, people)
+    return explained(rows.values[used], expected[used]) if used.any() else 0.0
 
 
 def _counted(study: Study) -> tuple[Observed, ...]:
