@@ -1,15 +1,10 @@
 """Doing nothing: the scenario with only those changes that happen whatever the plan."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from epimodels.cache import cached
 from epimodels.scenario import Change, Scenario
 from epimodels.scenario.values import level_of
-
-# Any fixed values would serve for parameters that act on nobody. These make the least work for the solver.
-_WITH_NO_DOSES = {"tau3": 0.0, "uptake": 0.5, "stock": 0.0}
-_WITH_NO_VACCINEES = {"sigma": 0.0, "sigma_severe": 0.0, "failure": 0.0, "w": 0.0}
 
 
 def _level_under(scenario: Scenario, change: Change, name: str) -> float:
@@ -58,18 +53,3 @@ def without(scenario: Scenario, names: Collection[str]) -> Scenario:
 def doing_nothing(scenario: Scenario) -> Scenario:
     """Raises `InputError` in the rare case that the situation takes a parameter past its limits without the plan."""
     return without(scenario, scenario.by_name.keys())
-
-
-def canonical(scenario: Scenario) -> Scenario:
-    """The same epidemic, with fixed values for those of a programme's parameters that act on nobody.
-
-    Scenarios that differ only in these then share one run, as doing nothing does while the efficacy is varied.
-    """
-    roles, epochs = scenario.declaration.roles, [then for _, then in scenario.epochs()]
-    if not roles.doses or any(then.number(roles.doses) for then in epochs):
-        return scenario
-    at_birth = any(then.number(str(roles.birth_cover)) for then in epochs)
-    at_start = scenario.initial[scenario.declaration.vaccinated] or scenario.initial.get("covered")
-    idle = _WITH_NO_DOSES if at_birth or at_start else _WITH_NO_DOSES | _WITH_NO_VACCINEES
-    changes = (change.acting_on(change.names - idle.keys()) for change in scenario.changes)
-    return replace(scenario, changes=tuple(change for change in changes if change.names)).with_numbers(idle)

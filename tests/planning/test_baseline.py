@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from epimodels import InputError, Scenario, from_link, simulate, to_link
-from epimodels.planning.baseline import canonical, doing_nothing, in_situation
+from epimodels.planning.baseline import doing_nothing, in_situation
+from epimodels.scenario.canonical import canonical
 
 
 def programme(*changes, **parameters):

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 from epimodels import limits
 from epimodels.cache import cached
 from epimodels.errors import InputError
-from epimodels.planning.baseline import canonical, doing_nothing
+from epimodels.planning.baseline import doing_nothing
 from epimodels.planning.burden import Burden, burden_of
 from epimodels.planning.horizon import Outlook, first_overflow, looked_ahead, outlook, until
 from epimodels.scenario import Scenario
+from epimodels.scenario.canonical import canonical
 from epimodels.solver.simulation import Result, run_scenario
 from epimodels.study import Study
 from epimodels.study.state.typed import is_typed

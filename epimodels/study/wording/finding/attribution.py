@@ -1,7 +1,8 @@
 """Which of a plan's measures does most of its work, found by leaving out one kind at a time."""
 
 from epimodels.errors import InputError
-from epimodels.planning.baseline import canonical, without
+from epimodels.planning.baseline import without
+from epimodels.scenario.canonical import canonical
 from epimodels.solver.simulation import run_scenario
 from epimodels.study import Study
 from epimodels.study.calculations.stake import Comparison, Stake, totals_of
