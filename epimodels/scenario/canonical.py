@@ -1,5 +1,6 @@
 """One scenario to stand for all those that differ only in parameters that act on nobody."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from .scenario import Scenario
@@ -22,3 +23,12 @@ def canonical(scenario: Scenario) -> Scenario:
     idle = _WITH_NO_DOSES if at_birth or at_start else _WITH_NO_DOSES | _WITH_NO_VACCINEES
     changes = (change.acting_on(change.names - idle.keys()) for change in scenario.changes)
     return replace(scenario, changes=tuple(change for change in changes if change.names)).with_numbers(idle)
+
+
+def canonical_epochs(scenario: Scenario) -> Iterator[tuple[float, Scenario]]:
+    """Its epochs, of which those before the first vaccinations are canonical. Plans then share their beginning."""
+    roles = scenario.declaration.roles
+    begun = not roles.doses
+    for start, then in scenario.epochs():
+        begun = begun or any(then.number(str(name)) for name in (roles.doses, roles.birth_cover))
+        yield start, then if begun else canonical(then)

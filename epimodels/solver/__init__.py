@@ -7,7 +7,8 @@ Age-Structured Population Dynamics in Demography and Epidemiology.
 Read from the top down:
 
     simulation                                  the way in
-    run, check                                  a whole run, repeated with shorter steps until its error is small
+    run, check, follower                        a whole run, repeated with shorter steps until its error is small
+    resuming                                    sharing the steps before a timed change with an earlier run
     integrator, epochs, kinks                   where the steps end
     control, work                               a step's error, and its cost
     stepper, equations, flows                   solving one step

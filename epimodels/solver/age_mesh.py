@@ -24,6 +24,7 @@ NOBODY_LEFT = 120.0  # a cumulative hazard that leaves 1e-52 of a cohort
 _RESPONSE_LINEAR = 40.0  # one that leaves 4e-18, so thin that any response is linear
 _PAST_A_POINT = 1e-3  # keep history this share longer than a discrete delay, so that rounding cannot lose it
 _MOST_SAMPLES = 1_000  # of a varying hazard, in placing cells; with this many knots, the knots alone will do
+_BYTES_PER_CELL = 600  # measured, with the submeshes
 _MOST_JUMPS = 12  # more than these are left for the step control to find
 
 
@@ -193,6 +194,10 @@ class AgeMesh:
                 self.exponential_level[row] *= slope(response, 0.0)  # at low density the response is linear
             else:
                 self.shaped_weights[index], self.level[row] = weight, self.submesh_of_cell == index
+
+    @property
+    def nbytes(self) -> int:
+        return _BYTES_PER_CELL * len(self.rate)
 
     def cell_of(self, ages: Array) -> Array:
         """The cell in which each age (…, submeshes, segments) lies. It is never a point mass."""

@@ -5,6 +5,9 @@ out; see Trefethen (2013), Approximation Theory and Approximation Practice. The 
 power law with a safety factor, as in Hairer, Nørsett and Wanner (1993), Solving Ordinary Differential Equations I.
 """
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from epimodels.ages.profiles import Steps, Table
@@ -98,6 +101,12 @@ class ErrorControl:
         self._least_peaks = (_EXPECTED_DAYS * expected[: self._count]).tolist()
         self._to_tail_and_start = np.array([*basis.to_legendre[-2:], basis.at_start])
         self._to_ends = np.array([basis.at_start, basis.at_end]).T
+
+    def fork(self, stepper: Stepper) -> Self:
+        """A copy for a fork of its stepper."""
+        other = copy(self)
+        other._stepper = stepper
+        return other
 
     @property
     def newton_tolerance(self) -> float:

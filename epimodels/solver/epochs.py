@@ -6,6 +6,7 @@ Numerical Methods for Delay Differential Equations.
 
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from epimodels.ages.profiles import Density
 from epimodels.models.declaration import Integral
 from epimodels.scenario import Scenario
+from epimodels.scenario.canonical import canonical_epochs
 from epimodels.scenario.grouped_system import GroupedSystem, run_system
 from epimodels.scenario.system import RunSystem, System
 
@@ -27,6 +29,7 @@ from .segments import INSTANT
 # neutral equation, the jump never smooths out.
 _TRIPS_OF_RETARDED = 4
 _TRIPS_OF_NEUTRAL = 5_000  # later ones are left to the step control
+BYTES_PER_EPOCH = 30_000  # measured, without its age mesh
 _FEW_LAGS = 2  # up to this many lags, their pairwise sums are breakpoints too; more cost more than they save
 _MOST_KINKS = 40  # a table with more is close to smooth, and is left to the step control
 _NARROW_SD = 2.0  # days; a narrower density could pass unseen between nodes, as could a skewed one's spike at 0
@@ -36,17 +39,17 @@ class _SubmeshCache:
     """Makes a run's submeshes when they are first needed. Epochs share those that their changes leave alone."""
 
     def __init__(self, systems: Sequence[System]) -> None:
-        self._spans = {name: memory_span(systems, name) for name in systems[0].hazards}
+        self.spans = {name: memory_span(systems, name) for name in systems[0].hazards}
         self._made: dict[Hashable, Submesh] = {}
 
     def of(self, system: System) -> list[list[Submesh]]:
         """For each age class."""
-        return [[self._one(system, name, g) for g in grouped(integrals_over(system, name))] for name in self._spans]
+        return [[self._one(system, name, g) for g in grouped(integrals_over(system, name))] for name in self.spans]
 
     def _one(self, system: System, name: str, integrals: dict[int, Integral]) -> Submesh:
         key = (system.hazards[name].terms, *((row, i.weight.terms, i.response) for row, i in integrals.items()))
         if key not in self._made:
-            self._made[key] = Submesh(system, name, self._spans[name], integrals)
+            self._made[key] = Submesh(system, name, self.spans[name], integrals)
         return self._made[key]
 
 
@@ -69,9 +72,14 @@ class Epoch:
     def submeshes(self) -> Sequence[Submesh]:
         return self.age_mesh.submeshes if self.age_mesh else ()
 
+    @cached_property
+    def key(self) -> Hashable:
+        """All that the steps within it depend on, apart from its end and the epochs before it."""
+        return self.start, replace(self.system.scenario, t_end=math.inf), *self._submeshes.spans.values()
+
 
 def epochs_of(scenario: Scenario) -> list[Epoch]:
-    systems = {start: run_system(in_force) for start, in_force in scenario.epochs()}
+    systems = {start: run_system(in_force) for start, in_force in canonical_epochs(scenario)}
     submeshes = _SubmeshCache(list(systems.values()))
     return [Epoch(start, system, submeshes) for start, system in systems.items()]
 

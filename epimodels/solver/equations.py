@@ -5,6 +5,7 @@ time-stepping for Volterra integro-differential equations. An inflow is found by
 Brunner (2004), Collocation Methods for Volterra Integral and Related Functional Differential Equations.
 """
 
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -46,17 +47,24 @@ class ConstantMatrices:
     integrals, sources : (integrals,)                    each integral's row of z, and the row of u that it reads
     """
 
-    def __init__(self, system: System, basis: Basis) -> None:
-        self.count, size = len(system.names), basis.size
+    def __init__(self, sources: tuple[int, ...], is_aged: tuple[bool, ...], basis: Basis) -> None:
+        self.count, size = len(is_aged), basis.size
         derivative = np.zeros((size, self.count, self.count, size))
-        self.plain_coupling = np.zeros((len(system.inputs), size, self.count, size))
+        self.plain_coupling = np.zeros((len(sources), size, self.count, size))
         identity = np.eye(size)
-        for row, aged in enumerate(system.aged):
+        for row, aged in enumerate(is_aged):
             derivative[:, row, row] = identity if aged else basis.differentiation
             self.plain_coupling[row, :, row] = 0 if aged else identity
         self.derivative = derivative.reshape(size, self.count, -1)
-        self.integrals = np.array([system.inputs.index(name) for name in system.integrals], int)
-        self.sources = np.array(system.sources)[self.integrals]
+        self.integrals = np.flatnonzero(np.take(is_aged, sources))
+        self.sources = np.take(sources, self.integrals)
+
+
+_constant_matrices = lru_cache(maxsize=8)(ConstantMatrices)  # they depend only on the model
+
+
+def constant_matrices(system: System, basis: Basis) -> ConstantMatrices:
+    return _constant_matrices(tuple(system.sources), tuple(system.aged.tolist()), basis)
 
 
 class Equations(Protocol):

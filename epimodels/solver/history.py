@@ -5,7 +5,8 @@ on the unknowns. See Brunner (2004), Collocation Methods for Volterra Integral a
 Equations.
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +69,19 @@ class History:
                 self.first_inflows[k], classes[k] = inflow, declared_past(submesh, basis, inflow)
         self._tally_cohorts = {name: np.asarray(size)[..., None] for name, size in past.cohorts.items() if np.any(size)}
         self._store(classes)
+
+    def fork(self) -> Self:
+        """Between two steps, a copy that can go its own way."""
+        other = copy(self)
+        vars(other).pop("_quadrature", None)  # large, and of no more use
+        other._births, other._point_cohorts = self._births.copy(), self._point_cohorts.copy()
+        end, start = other._births.reshape(2, *self._segments.start.shape)
+        other._segments = Segments(start, end, *(array.copy() for array in self._segments[2:]))
+        return other
+
+    @property
+    def nbytes(self) -> int:
+        return self.age_mesh.nbytes + sum(array.nbytes for array in self._segments)
 
     def prepare(self, mesh: Array, *, bounded: bool = False) -> Quadrature:
         """Set up the quadrature of the next steps, at most _SPARE_STEPS, which run between the times of `mesh`."""

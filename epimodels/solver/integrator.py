@@ -7,6 +7,8 @@ Bellen and Zennaro (2003), Numerical Methods for Delay Differential Equations.
 
 import math
 from bisect import bisect_right, insort
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -14,7 +16,6 @@ from epimodels.notation import Array
 
 from .basis import basis_of
 from .control import ErrorControl, resize, shrink
-from .curves import Curves
 from .epochs import Epoch, breakpoints_in, resolution
 from .kinks import kinks_in
 from .stepper import EXTINCT, Stepper, StepSolution, gauss_points
@@ -48,15 +49,31 @@ class AdaptiveIntegrator:
         self.on_breakpoint = True  # whether t is one
         self.last_gap = float(self.basis.nodes[-1] - self.basis.nodes[-2])
         self.propagated_kinks: list[float] = []  # the later times at which delays repeat the kinks found so far
+        self.mesh, self.rows = [0.0], list[Array]()  # of the accepted steps, as in `Curves`
         self._enter(0)
 
-    def run(self, t_end: float, work_limit: float) -> tuple[Curves, float]:
-        """The curves, as far as they got, and the work spent."""
-        mesh, rows = [0.0], []
-        while self.t < t_end and (step := self._advance(work_limit)):
-            mesh.append(self.t)
-            rows.append(np.concatenate([step.inputs, step.unknowns]))
-        return Curves(np.array(mesh), np.array(rows)), self.stepper.work
+    def fork(self) -> Self:
+        """At the end of an epoch, a copy that can go on with other epochs."""
+        other = copy(self)
+        other.stepper, other.epochs = self.stepper.fork(), []
+        other.control = self.control.fork(other.stepper)
+        other.mesh, other.rows, other.propagated_kinks = (
+            self.mesh.copy(),
+            self.rows.copy(),
+            self.propagated_kinks.copy(),
+        )
+        return other
+
+    @property
+    def nbytes(self) -> int:
+        return self.stepper.nbytes + sum(row.nbytes for row in self.rows)
+
+    def run(self, epochs: list[Epoch], until: float, work_limit: float) -> None:
+        """Take steps until one ends at that time or later, or the work runs out."""
+        self.epochs = epochs
+        while self.t < until and (step := self._advance(work_limit)):
+            self.mesh.append(self.t)
+            self.rows.append(np.concatenate([step.inputs, step.unknowns]))
 
     def _enter(self, index: int) -> None:
         """Start an epoch: list its breakpoints, and forget the growth rates, which new parameters make stale."""

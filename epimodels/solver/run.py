@@ -13,17 +13,17 @@ from epimodels.scenario import Scenario
 from .check import estimated_error
 from .control import FINEST_LOCAL_TOLERANCE
 from .curves import Curves
-from .epochs import Epoch, epochs_of
+from .epochs import BYTES_PER_EPOCH, Epoch, epochs_of
 from .grouped.integrator import GroupedIntegrator
 from .integrator import AdaptiveIntegrator
 from .outputs import Outputs
+from .resuming import resumed
 
 _COARSEST_LOCAL_TOLERANCE = 1e-3  # any coarser, and troughs could go negative
 _TIGHTENING = 30.0  # of the local tolerance after a failed check; it costs about a fifth more steps
 # The estimate must be under this share of the tolerance. It is the difference between two runs, and at a kink both make
 # much the same error, so it can be too low.
 _TRUSTED = 0.7
-_BYTES_PER_EPOCH, _BYTES_PER_CELL = 30_000, 600  # measured
 
 
 class Run(NamedTuple):
@@ -38,9 +38,9 @@ class Run(NamedTuple):
     @property
     def nbytes(self) -> int:
         reached = [epoch for epoch in self.epochs if epoch.start < self.curves.mesh[-1]]
-        cells = sum(len(submesh.low) for epoch in reached for submesh in epoch.submeshes)
+        age_mesh = reached[-1].age_mesh  # a resumed run has not built the earlier ones
         arrays = self.curves.values.nbytes + self.outputs.curves.values.nbytes
-        return int(arrays) + _BYTES_PER_EPOCH * len(self.epochs) + _BYTES_PER_CELL * cells
+        return int(arrays) + BYTES_PER_EPOCH * len(self.epochs) + len(reached) * (age_mesh.nbytes if age_mesh else 0)
 
 
 def first_run(scenario: Scenario, tolerance: float, work_limit: float) -> Run:
@@ -75,6 +75,13 @@ def verified(run: Run, t_end: float, tolerance: float, work_limit: float) -> Run
 
 
 def _integrate(epochs: list[Epoch], t_end: float, local_tolerance: float, work_limit: float) -> tuple[Curves, float]:
-    integrator = GroupedIntegrator if epochs[0].system.scenario.stratified else AdaptiveIntegrator
+    kind = GroupedIntegrator if epochs[0].system.scenario.stratified else AdaptiveIntegrator
     with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
-        return integrator(epochs, local_tolerance).run(t_end, work_limit)
+        integrator = resumed(
+            epochs,
+            t_end,
+            ("run", local_tolerance, work_limit),
+            lambda: kind(epochs, local_tolerance),
+            lambda integrator, until: integrator.run(epochs, until, work_limit),
+        )
+    return Curves(np.array(integrator.mesh), np.array(integrator.rows)), integrator.stepper.work

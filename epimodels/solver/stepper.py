@@ -4,17 +4,19 @@ The Jacobian is factorised once, and again only if the corrections are large or 
 (1996), Solving Ordinary Differential Equations II.
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from epimodels.deadline import checkpoint
 from epimodels.notation import Array
 
+from ..cache import cached_property
 from . import work
 from .basis import Basis
-from .epochs import Epoch
-from .equations import ConstantMatrices, Equations, StepEquations, stages_of
+from .epochs import BYTES_PER_EPOCH, Epoch
+from .equations import Equations, StepEquations, constant_matrices, stages_of
 from .history import Convolution, History
 from .quadrature import Quadrature, StepTooLongError
 
@@ -57,7 +59,6 @@ class State:
     def __init__(self, epoch: Epoch, basis: Basis, points: int) -> None:
         self.system, self.flows, self.basis = epoch.system, epoch.flows, basis
         system = self.system
-        self._set_up_equations()
         self.latest = np.array([system.start[name] for name in system.names], float)
         self._classes = np.array([system.names.index(name) for name in system.hazards], int)
         self.history = None
@@ -65,8 +66,15 @@ class State:
             self.history = self.history_type(epoch.age_mesh, basis, points, self.latest[self._classes], system.past)
             self.latest[self._classes] = self.history.first_inflows
 
-    def _set_up_equations(self) -> None:
-        self.constants = ConstantMatrices(self.system, self.basis)
+    def fork(self) -> Self:
+        """A copy that can go its own way."""
+        other = copy(self)
+        other.history = self.history and self.history.fork()
+        return other
+
+    @property
+    def nbytes(self) -> int:
+        return BYTES_PER_EPOCH + (self.history.nbytes if self.history else 0)
 
     def switch(self, epoch: Epoch) -> None:
         self.system, self.flows = epoch.system, epoch.flows
@@ -95,8 +103,17 @@ class Stepper(State):
         first = self._stages[0]
         self.peaks[first] += self._is_tally[first] * _LEAST_TALLY * system.scenario.population * system.shares
 
-    def _set_up_equations(self) -> None:
-        self._equations: Equations = StepEquations(self.system, ConstantMatrices(self.system, self.basis), self._stages)
+    @cached_property
+    def _equations(self) -> Equations:
+        return StepEquations(self.system, constant_matrices(self.system, self.basis), self._stages)
+
+    def _forget_equations(self) -> None:
+        vars(self).pop("_equations", None)
+
+    def fork(self) -> Self:
+        other = super().fork()
+        other._forget_equations()  # each step overwrites their arrays
+        return other
 
     def switch(self, epoch: Epoch) -> None:
         super().switch(epoch)

@@ -8,6 +8,7 @@ from epimodels.solver.basis import Basis
 from epimodels.solver.epochs import Epoch
 from epimodels.solver.stepper import Stepper
 
+from ...cache import cached_property
 from .equations import GroupedEquations
 from .flows import GroupedFlows
 from .history import GroupedHistory
@@ -22,7 +23,6 @@ class GroupedStepper(Stepper):
 
     system: GroupedSystem
     flows: GroupedFlows
-    _equations: GroupedEquations
     history_type = GroupedHistory
 
     def __init__(self, epoch: Epoch, basis: Basis, points: int) -> None:
@@ -31,12 +31,13 @@ class GroupedStepper(Stepper):
         leading = (model.susceptible, *model.with_role("infected"))
         self.follows = np.array([[name not in leading] for name in self.system.names])
 
-    def _set_up_equations(self) -> None:
-        self._equations = GroupedEquations(self.system, self.flows, self.basis)
+    @cached_property
+    def _equations(self) -> GroupedEquations:
+        return GroupedEquations(self.system, self.flows, self.basis)
 
     def switch(self, epoch: Epoch) -> None:
         super().switch(epoch)
-        self._set_up_equations()  # a change of contacts alters the weights
+        self._forget_equations()  # a change of contacts alters the weights
 
     def least_sizes(self, sizes: Array) -> Array:
         """What everyone's curves lend as a scale to each group's. Both are (curves, groups)."""

@@ -1,4 +1,4 @@
-"""The second run of `solver.check`, for several groups."""
+"""The steps of `solver.follower`, for several groups."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from epimodels.notation import Array
 from .stepper import GroupedStepper
 
 
-class GroupedSecondRun(GroupedStepper):
+class GroupedFollower(GroupedStepper):
     """Each step is one Newton correction to the first run, with the flows taken as linear about it."""
 
     def follow(self, mesh: Array, first: Array) -> Array:
