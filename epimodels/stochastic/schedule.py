@@ -19,8 +19,8 @@ from epimodels.solver.simulation import run_scenario
 
 from ..cache import cached_property
 
-_STEPS = (0.5, 0.25, 0.125, 0.0625)  # days, tried in turn
-_STEPS_A_GENERATION = 5  # at least, in the time by which a tenth of a case's infections have happened
+# Each step in days, and the time that it needs to pass before a tenth of a case's infections have happened.
+_STEPS = {1.0: 10.0, 0.5: 2.5, 0.25: 1.25, 0.125: 0.625, 0.0625: 0.0}
 _NEGLIGIBLE = 1e-4  # of a case's infections; ages past which fewer happen are dropped
 _OLDEST_CASE = 3650.0  # days of age on day 0
 _EVERYONE = Group("Everyone", 1.0, (1.0,))
@@ -67,7 +67,7 @@ class Schedule:
             if (infected := np.cumsum(weighted_survival(system, "force", ages)))[-1] > 0:
                 tenth, last = ages[1:][infected.searchsorted(infected[-1] * np.array([0.1, 1 - _NEGLIGIBLE]))]
                 early, span = min(early, tenth + 1 / system.p.omega), max(span, last)
-        return next((step for step in _STEPS if _STEPS_A_GENERATION * step <= early), _STEPS[-1]), span
+        return next(step for step, needed in _STEPS.items() if early >= needed), span
 
     def of(self, value: Callable[[Any], Any]) -> Array:
         """A function of the parameters, in each step."""

@@ -13,6 +13,7 @@ from scipy import optimize, stats
 from epimodels import InputError, Scenario, chance, limits, simulate
 from epimodels.cli import main
 from epimodels.longrun.start import at_start
+from epimodels.stochastic import schedule
 
 # Distributions from a simulation of every contact, with no time step.
 EXACT = json.loads((Path(__file__).parents[1] / "data" / "chance.json").read_text())
@@ -34,6 +35,16 @@ def test_the_distributions_of_a_simulation_of_every_contact(name):
     for column, points in EXACT[name]["at_most"].items():
         sizes, wanted = np.array(points).T
         assert np.mean(getattr(found, column)[:, None] <= sizes, axis=0) == pytest.approx(wanted, abs=TOLERANCE)
+
+
+def test_a_slow_infection_needs_no_shorter_steps_than_a_day(monkeypatch):
+    school = Scenario.of_preset("programme", "school").with_numbers({"failure": 0.1, "changes.0.from": 20.5})
+    assert (schedule.Schedule(school, 1).step, schedule.Schedule(DISTRICT, 1).step) == (1, 0.5)
+    usual = chance(school, RUNS, seed=1)
+    monkeypatch.setattr(schedule, "_STEPS", {0.25: 0})
+    finer = chance(school, RUNS, seed=2)
+    for column in ("infections", "admissions", "last_infection"):
+        assert stats.ks_2samp(getattr(usual, column), getattr(finer, column)).statistic < TOLERANCE
 
 
 @pytest.mark.parametrize("variance", [0, 3])
