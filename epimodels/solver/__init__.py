@@ -11,7 +11,7 @@ Read from the top down:
     resuming                                    sharing the steps before a timed change with an earlier run
     integrator, epochs, kinks                   where the steps end
     control, work                               a step's error, and its cost
-    stepper, equations, flows                   solving one step
+    stepper, trends, equations, flows           solving one step
     history, segments, quadrature, age_mesh     the integrals over the past inflows
     basis, curves                               the polynomials
     outputs, result                             reading a finished run

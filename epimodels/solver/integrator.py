@@ -18,7 +18,8 @@ from .basis import basis_of
 from .control import ErrorControl, resize, shrink
 from .epochs import Epoch, breakpoints_in, resolution
 from .kinks import kinks_in
-from .stepper import EXTINCT, Stepper, StepSolution, gauss_points
+from .stepper import Stepper, StepSolution, gauss_points
+from .trends import Trends
 
 # Most of a step's cost is overhead, so few long steps of high degree are cheapest. With more nodes than this, the
 # monomials used in the quadrature lose too many digits.
@@ -32,7 +33,6 @@ _NARROW = 100
 _MOST_GROWTH = 5.0
 _KINK_TRIES = 4  # each shortened step locates the kink better, since less of it lies past the kink
 _KINK_MARGIN = 1e-3  # times √tolerance, of the width: a kink so near an end is not why a step failed
-_GUESS_RANGE = (-6, 1.5)  # factors of e over a step; Newton's method recovers better from too low a guess
 
 
 class AdaptiveIntegrator:
@@ -47,7 +47,6 @@ class AdaptiveIntegrator:
         self.control = self.control_type(self.stepper, local_tolerance)
         self.t, self.h = 0.0, _FIRST_WIDTH  # h is the width to try next
         self.on_breakpoint = True  # whether t is one
-        self.last_gap = float(self.basis.nodes[-1] - self.basis.nodes[-2])
         self.propagated_kinks: list[float] = []  # the later times at which delays repeat the kinks found so far
         self.mesh, self.rows = [0.0], list[Array]()  # of the accepted steps, as in `Curves`
         self._enter(0)
@@ -76,13 +75,14 @@ class AdaptiveIntegrator:
             self.rows.append(np.concatenate([step.inputs, step.unknowns]))
 
     def _enter(self, index: int) -> None:
-        """Start an epoch: list its breakpoints, and forget the growth rates, which new parameters make stale."""
+        """Start an epoch: list its breakpoints, and forget the trends, which new parameters make stale."""
         self.epoch_index = index
         self.breakpoints = breakpoints_in(self.epochs, index)
         self.breakpoints = sorted(
             self.breakpoints + [time for time in self.propagated_kinks if time < self.breakpoints[-1]]
         )
-        self.growth = np.zeros_like(self.stepper.latest)  # each unknown's, per day, at the last step's end
+        self.trends = Trends(*np.zeros((2, *self.stepper.latest.shape)))
+        self._tried: tuple[float, float, Array] | None = None  # the start, end and unknowns of the furthest solved step
         compartments = self.stepper.system.model.names
         self.has_discrete_delay = any(
             submesh.point_masses for submesh in self.epochs[index].submeshes if submesh.name in compartments
@@ -121,7 +121,10 @@ class AdaptiveIntegrator:
         return None
 
     def _try(self, end: float) -> StepSolution:
-        return self.stepper.solve(self.t, end, self._guess(end - self.t), self.control.newton_tolerance)
+        step = self.stepper.solve(self.t, end, self._guess(end - self.t), self.control.newton_tolerance)
+        if step.converged and (not self._tried or end > self._tried[1]):
+            self._tried = self.t, end, step.unknowns
+        return step
 
     def _first_kink(self, step: StepSolution, width: float) -> float | None:
         """The first time in a rejected step at which a min or max in the flows switches, as when doses run out."""
@@ -152,18 +155,18 @@ class AdaptiveIntegrator:
         return self.t + min(self.h, (target - self.t) / 2), False
 
     def _guess(self, width: float) -> Array:
-        """Newton's starting values (unknowns, nodes): each curve goes on growing exponentially at its latest rate."""
-        least, most = _GUESS_RANGE
-        exponent = np.minimum(np.maximum(self.growth * width, least), most)
-        return self.stepper.latest[..., None] * np.exp(exponent[..., None] * self.basis.nodes)
+        """Newton's starting values (unknowns, nodes): from a rejected step, if one covers this one."""
+        if self._tried and self.t + width <= self._tried[1]:
+            start, end, unknowns = self._tried
+            return unknowns @ self.basis.sampling((self.t - start + width * self.basis.nodes) / (end - start))
+        return self.trends.continued(self.stepper.latest, self.stepper.follows, self.basis, width)
 
     def _infection_growth(self) -> float:
-        return float(self.growth[self.control.infected[0]])
+        return float(self.trends.growth[self.control.infected[0]])
 
     def _choose_next_width(self, step: StepSolution, width: float, error: float, at_breakpoint: bool) -> None:
-        """After an accepted step, note each curve's growth and choose the next width."""
-        magnitude = np.abs(step.unknowns[..., -2:]) + EXTINCT
-        self.growth = np.log(magnitude[..., 1] / magnitude[..., 0]) / (width * self.last_gap)
+        """After an accepted step, note each curve's trend and choose the next width."""
+        self.trends = Trends.at_end(step.unknowns, self.basis, width)
         if self.first_width == math.inf:
             self.first_width = width
         proposed = width * resize(error, easy=step.easy)

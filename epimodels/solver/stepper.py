@@ -88,7 +88,10 @@ class State:
 
 
 class Stepper(State):
-    """Solves the next step, and counts the work."""
+    """Solves the next step, and counts the work.
+
+    `follows` (as `latest`) marks the curves that cannot grow into a wave: all but the susceptible and infected.
+    """
 
     def __init__(self, epoch: Epoch, basis: Basis, points: int) -> None:
         system = epoch.system
@@ -100,6 +103,9 @@ class Stepper(State):
         self._is_tally = np.zeros_like(self.latest)
         self._is_tally[len(system.model.names) :] = 1
         self.peaks = self._is_tally * self.latest + EXTINCT
+        self.follows = np.ones(self.latest.shape, bool)
+        for name in (system.model.susceptible, *system.model.with_role("infected")):
+            self.follows[system.names.index(name)] = False
         first = self._stages[0]
         self.peaks[first] += self._is_tally[first] * _LEAST_TALLY * system.scenario.population * system.shares
 

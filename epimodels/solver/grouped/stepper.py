@@ -4,7 +4,6 @@ import numpy as np
 
 from epimodels.notation import Array
 from epimodels.scenario.grouped_system import GroupedSystem
-from epimodels.solver.basis import Basis
 from epimodels.solver.epochs import Epoch
 from epimodels.solver.stepper import Stepper
 
@@ -19,17 +18,9 @@ _LEAST_SHARE = 0.1
 
 
 class GroupedStepper(Stepper):
-    """`follows` (unknowns, 1) marks the curves that cannot grow into a wave: all but the susceptible and infected."""
-
     system: GroupedSystem
     flows: GroupedFlows
     history_type = GroupedHistory
-
-    def __init__(self, epoch: Epoch, basis: Basis, points: int) -> None:
-        super().__init__(epoch, basis, points)
-        model = self.system.model
-        leading = (model.susceptible, *model.with_role("infected"))
-        self.follows = np.array([[name not in leading] for name in self.system.names])
 
     @cached_property
     def _equations(self) -> GroupedEquations:
