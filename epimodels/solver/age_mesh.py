@@ -5,11 +5,14 @@ Rabinowitz (1984), Methods of Numerical Integration.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
-from epimodels.ages.kernels import GAUSS_NODES, GAUSS_WEIGHTS
-from epimodels.ages.rates import Rate, Response, slope
+from epimodels.ages.kernels import GAUSS_NODES, GAUSS_WEIGHTS, gauss_rule
+from epimodels.ages.profiles import Density
+from epimodels.ages.rates import Rate, Response, Term, slope
 from epimodels.deadline import checkpoint
 from epimodels.models.declaration import Integral
 from epimodels.notation import Array
@@ -24,6 +27,7 @@ NOBODY_LEFT = 120.0  # a cumulative hazard that leaves 1e-52 of a cohort
 _RESPONSE_LINEAR = 40.0  # one that leaves 4e-18, so thin that any response is linear
 _PAST_A_POINT = 1e-3  # keep history this share longer than a discrete delay, so that rounding cannot lose it
 _MOST_SAMPLES = 1_000  # of a varying hazard, in placing cells; with this many knots, the knots alone will do
+_AREA_MISSED = 1e-8  # by eight Gauss points on one cell of a density, as a share of its area
 _BYTES_PER_CELL = 600  # measured, with the submeshes
 _MOST_JUMPS = 12  # more than these are left for the step control to find
 
@@ -38,6 +42,26 @@ def _ages_at(hazard: Rate, levels: Array) -> Array:
     parts = 1 if hazard.flat else max(1, min(16, _MOST_SAMPLES // len(knots)))
     ages = knots if parts == 1 else np.unique(np.linspace(knots[:-1], knots[1:], parts + 1))
     return np.interp(levels, hazard.integral(ages), ages)
+
+
+@lru_cache(maxsize=64)
+def _needed_knots(density: Density) -> list[float]:
+    """Its knots allow for any shape. Most densities have tails so smooth that several cells there can be one."""
+    (nodes, weights), kept = gauss_rule(8), [0.0]
+    for knot, following in pairwise(density.knots):
+        low = np.array(kept[-1])
+        widths = (following - low) * np.array([0.8, 1.0])  # on one alone the error could be 0 by luck
+        summed = widths * (density(low + widths[:, None] * nodes) @ weights)
+        if np.abs(density.integral(low + widths) - density.integral(low) - summed).max() > _AREA_MISSED:
+            kept.append(knot)
+    return [*kept, density.knots[-1]]
+
+
+def _knots_of_weight(term: Term) -> Sequence[float]:
+    """If the term starts late, its tail is all of it."""
+    _, profile, start = term
+    whole = isinstance(profile, Density) and start < profile.mean
+    return (start, *(_needed_knots(profile.at_level(1.0)) if whole else profile.knots))
 
 
 def integrals_over(system: System, name: str) -> dict[int, Integral]:
@@ -102,7 +126,10 @@ class Submesh:
         """Every knot, more where survival falls fast, and each point mass's age a second time."""
         spacing = _HAZARD_PER_RESPONDING_CELL if self.responds else _HAZARD_PER_CELL
         resolving = _ages_at(self.hazard, np.arange(spacing, NOBODY_LEFT + 1, spacing))
-        knots = {knot for rate in self._rates for knot in rate.knots if knot < self.span}
+        of_weights = (
+            knot for i in self.integrals.values() for term in i.weight.terms for knot in _knots_of_weight(term)
+        )
+        knots = {knot for knot in (*self.hazard.knots, *of_weights) if knot < self.span}
         edges = {0.0, self.span, *knots, *resolving[resolving < FOREVER].tolist()}
         return np.array(sorted([*edges, *{age for _, age, _ in self.point_masses}]))
 
