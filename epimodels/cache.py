@@ -39,7 +39,7 @@ def size_of(value: Any) -> int:
                     waiting += part
             elif isinstance(part, dict):
                 waiting += part.values()
-            elif hasattr(part, "__dataclass_fields__"):
+            elif hasattr(part, "__dataclass_fields__") and "__sizeof__" not in vars(type(part)):
                 waiting += vars(part).values()
     return size
 

@@ -15,7 +15,7 @@ from epimodels.models import DEFAULT_MODEL, MODELS
 from epimodels.models.declaration import NONE_ALLOWED, Model, Names, Parameter
 from epimodels.notation import checked_number
 
-from ..cache import cached_property
+from ..cache import cached_property, size_of
 from .changes import Change, in_force, read_change
 from .groups import GROUPS, Groups, declared_with, read_groups, with_group_numbers
 from .stratification import check_groups
@@ -123,6 +123,14 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"Scenario.from_dict({replace(self, _incidence=(None, None)).to_dict()})"
+
+    def __sizeof__(self) -> int:
+        return self._size
+
+    @cached_property
+    def _size(self) -> int:
+        """Found once, since one scenario is in the keys of many cached results."""
+        return size_of(vars(self))
 
     @property
     def declaration(self) -> Model:

@@ -28,7 +28,7 @@ _RESPONSE_LINEAR = 40.0  # one that leaves 4e-18, so thin that any response is l
 _PAST_A_POINT = 1e-3  # keep history this share longer than a discrete delay, so that rounding cannot lose it
 _MOST_SAMPLES = 1_000  # of a varying hazard, in placing cells; with this many knots, the knots alone will do
 _AREA_MISSED = 1e-8  # by eight Gauss points on one cell of a density, as a share of its area
-_BYTES_PER_CELL = 600  # measured, with the submeshes
+_BYTES_PER_CELL = 600  # measured, with its part of an age mesh
 _MOST_JUMPS = 12  # more than these are left for the step control to find
 
 
@@ -121,6 +121,10 @@ class Submesh:
         for row, age, area in self.point_masses:
             self.level[row, self.low.searchsorted(age)] += area
         self.exponential_until = self._exponential_limits()
+
+    @property
+    def nbytes(self) -> int:
+        return _BYTES_PER_CELL * len(self.low)
 
     def _edges(self) -> Array:
         """Every knot, more where survival falls fast, and each point mass's age a second time."""
@@ -224,7 +228,7 @@ class AgeMesh:
 
     @property
     def nbytes(self) -> int:
-        return _BYTES_PER_CELL * len(self.rate)
+        return sum(submesh.nbytes for submesh in self.submeshes)
 
     def cell_of(self, ages: Array) -> Array:
         """The cell in which each age (…, submeshes, segments) lies. It is never a point mass."""

@@ -7,6 +7,7 @@ Numerical Methods for Delay Differential Equations.
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +19,7 @@ from epimodels.scenario.canonical import canonical_epochs
 from epimodels.scenario.grouped_system import GroupedSystem, run_system
 from epimodels.scenario.system import RunSystem, System
 
-from ..cache import cached_property
+from ..cache import CACHE, cached_property
 from .age_mesh import AgeMesh, Submesh, grouped, integrals_over, memory_span
 from .flows import Flows
 from .grouped.flows import GroupedFlows
@@ -36,7 +37,7 @@ _NARROW_SD = 2.0  # days; a narrower density could pass unseen between nodes, as
 
 
 class _SubmeshCache:
-    """Makes a run's submeshes when they are first needed. Epochs share those that their changes leave alone."""
+    """Makes a run's submeshes when they are first needed. Epochs and runs share those that no change alters."""
 
     def __init__(self, systems: Sequence[System]) -> None:
         self.spans = {name: memory_span(systems, name) for name in systems[0].hazards}
@@ -49,7 +50,11 @@ class _SubmeshCache:
     def _one(self, system: System, name: str, integrals: dict[int, Integral]) -> Submesh:
         key = (system.hazards[name].terms, *((row, i.weight.terms, i.response) for row, i in integrals.items()))
         if key not in self._made:
-            self._made[key] = Submesh(system, name, self.spans[name], integrals)
+            make = partial(Submesh, system, name, self.spans[name], integrals)
+            if any(integral.response for integral in integrals.values()):  # no two scenarios have the same function
+                self._made[key] = make()
+            else:
+                self._made[key] = CACHE.get(("submesh", system.model.key, name, self.spans[name], key), make)
         return self._made[key]
 
 

@@ -87,6 +87,8 @@ class AdmissionsAndDeaths:
         total = self._drawn(self._first_cases, first) + self._rng.poisson(owed.sum(axis=0))
         by_horizon = outcome.chance_by(schedule.middles, end)
         for cases, chances in zip(self._infections, (by_horizon, by_horizon * self._if_vaccinated), strict=True):
+            if not cases.any():
+                continue
             level = np.floor(chances / (_POOLED_CHANGE * chances.max() or 1) + 0.5)
             starts = np.flatnonzero((np.diff(level, prepend=-1) != 0) | (np.arange(len(level)) % _POOLED_STEPS == 0))
             for pool in map(slice, starts, (*starts[1:], len(level))):

@@ -17,6 +17,7 @@ from .schedule import Schedule
 from .start import StartOfRuns
 from .turnover import Turnover
 
+_FEW_A_RUN = 4  # people, on average
 _BETWEEN_COUNTS = 16  # steps, after which the runs that have died out are dropped
 
 
@@ -80,5 +81,11 @@ def _leaving(susceptible: Array, force: Array, protection: Array, rng: Generator
 
 
 def _some_of(people: Array, chance: Array, rng: Generator) -> Array:
-    """A binomial draw costs most of a step, and late in a small outbreak there is often nobody to draw from."""
-    return rng.binomial(people, chance) if np.count_nonzero(people) else people
+    """A binomial draw. In small outbreaks it is quicker to toss a coin for each person."""
+    if not (total := people.sum()):
+        return people
+    if total > _FEW_A_RUN * people.size:
+        return rng.binomial(people, chance)
+    places = np.arange(people.size).repeat(people.ravel())
+    chosen = places[rng.random(total) < (chance.take(places) if chance.ndim else chance)]
+    return np.bincount(chosen, minlength=people.size).reshape(people.shape)
