@@ -130,26 +130,33 @@ class StepEquations:
         return self._gain * flows[: self._count] - change.reshape(-1, self._size)
 
     def factorise(self, jacobian: Array, sizes: Array) -> None:
-        """Find the LU factors of each stage's own block of D − g·J·M. J is (nodes, outputs, inputs).
+        """Take a new J (nodes, outputs, inputs). A stage's factors are found when it first needs a correction.
 
         Each equation is divided by its size (unknowns,), which keeps the rounding of a large S out of a tiny I.
         """
         self._jacobian = jacobian[:, : self._count] * self._gain[:, :1]
-        self._scale, self._factors = 1 / sizes, []
-        for stage, (derivative, coupling) in zip(self._stages, self._blocks, strict=True):
+        self._scale, self._factors = 1 / sizes, dict[int, tuple[Array, Array]]()
+
+    def _solved(self, order: int, right: Array) -> Array:
+        """By the LU factors of that stage's own block of D − g·J·M. `right` is (nodes, unknowns)."""
+        stage = self._stages[order]
+        if order not in self._factors:
+            derivative, coupling = self._blocks[order]
             matrix = derivative - self._jacobian[:, stage] @ coupling  # its rows are (nodes, unknowns)
             matrix *= self._scale[stage, None]
-            self._factors.append(dgetrf(matrix.reshape(-1, matrix.shape[-1]))[:2])
+            self._factors[order] = dgetrf(matrix.reshape(-1, matrix.shape[-1]))[:2]
+        return dgetrs(*self._factors[order], (right * self._scale[stage]).ravel())[0].reshape(-1, self._size)
 
     def correction(self, residual: Array) -> Array:
-        """δ (unknowns, nodes), from the last factors."""
+        """δ (unknowns, nodes), from the last J."""
         if len(self._stages) == 1:
-            return dgetrs(*self._factors[0], (residual.T * self._scale).ravel())[0].reshape(-1, self._size)
-        correction = np.zeros_like(residual)
-        for order, (stage, factors) in enumerate(zip(self._stages, self._factors, strict=True)):
+            return self._solved(0, residual.T)
+        correction, moving = np.zeros(residual.shape), False
+        for order, stage in enumerate(self._stages):
             own = residual[stage].T
-            if order:
+            if moving:
                 moved = self._flat_coupling.dot(correction.ravel()).reshape(-1, self._size)  # z, by the earlier stages
                 own = own + np.matvec(self._jacobian[:, stage], moved.T)
-            correction[stage] = dgetrs(*factors, (own * self._scale[stage]).ravel())[0].reshape(-1, self._size)
+            if moving := moving or bool(np.count_nonzero(own)):
+                correction[stage] = self._solved(order, own)
         return correction

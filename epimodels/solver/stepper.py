@@ -29,6 +29,7 @@ RELATIVE_FLOOR = (
 _LEAST_TALLY = 1e-9
 _NEWTON_ITERATIONS = 10  # a step that needs more is cheaper to shorten
 _KEEP_JACOBIAN = 1.5  # keep the LU factors after a relative correction up to this size
+_SOLVED = 1e-3  # of Newton's tolerance: a smaller relative residual counts as 0
 _CLOSE = 0.9  # the starting guess counts as close if no relative correction is larger
 _SLOW = 0.3  # factorise again if a correction is more than this share of the one before
 
@@ -161,6 +162,8 @@ class Stepper(State):
             residual = equations.residual(unknowns, flows)
             if not factorisations:  # scale each equation by its curve's size, or by its residual if the curve is 0
                 sizes = (np.abs(unknowns) + np.abs(residual)).max(axis=-1) + EXTINCT
+            if len(self._stages) > 1:  # a stage that is solved already, as a rollout soon is, can then be left out
+                residual *= np.abs(residual) > _SOLVED * tolerance * np.abs(unknowns)
             if jacobian is not None:
                 equations.factorise(jacobian, sizes)
                 factorisations += 1

@@ -53,7 +53,8 @@ class GroupedEquations:
         """`jacobian` is that of `GroupedFlows`. No pivot mixes two curves, so their `sizes` do not matter."""
         self._jacobian = jacobian * np.where(self._of_plain, self._h, 1.0)
         acting = tuple(compress(self._entries, np.count_nonzero(jacobian, axis=(1, 2))))
-        self._stages = [(stage, self._factors(stage)) for stage in stages_of(acting, self._count, len(self._readers))]
+        self._stages = stages_of(acting, self._count, len(self._readers))
+        self._factored: dict[int, BlockLU] = {}  # by stage, from when it first needs a correction
 
     def _factors(self, stage: Stage) -> BlockLU:
         rows: dict[int, Row] = {i: {} for i in stage.variables}
@@ -76,11 +77,15 @@ class GroupedEquations:
         if offset is not None:
             moved[: len(offset)] = offset
             values += self._effects(self._adding, slice(None), moved)
-        for stage, factors in self._stages:
+        for order, stage in enumerate(self._stages):
             right = values[stage.variables]
             if len(stage.outer):
                 right += self._effects(stage.adding, stage.outer, moved)
-            for i, solved in factors.solve(dict(zip(stage.variables, right, strict=True))).items():
+            if not np.count_nonzero(right):
+                continue
+            if order not in self._factored:
+                self._factored[order] = self._factors(stage)
+            for i, solved in self._factored[order].solve(dict(zip(stage.variables, right, strict=True))).items():
                 values[i] = solved
                 for m in self._readers[i]:
                     moved[m] = solved.dot(self._coupling[m]) if m in self._integrals else solved
