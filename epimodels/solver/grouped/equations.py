@@ -39,6 +39,8 @@ class GroupedEquations:
         if convolution:
             self._known = convolution.known[..., :-1]
             self._coupling[self._integrals] = convolution.matrix[self._integrals, :-1].swapaxes(1, 2)
+        # The entries whose input u can move at all: in a step that is shorter than its delay, it cannot.
+        self._reached = np.append(self._coupling.any(axis=(1, 2)), [True] * len(self._weights))[self._columns]
 
     def inputs(self, unknowns: Array) -> Array:
         return self._known + unknowns[self._sources] @ self._coupling
@@ -52,7 +54,7 @@ class GroupedEquations:
     def factorise(self, jacobian: Array, sizes: Array | None = None) -> None:
         """`jacobian` is that of `GroupedFlows`. No pivot mixes two curves, so their `sizes` do not matter."""
         self._jacobian = jacobian * np.where(self._of_plain, self._h, 1.0)
-        acting = tuple(compress(self._entries, np.count_nonzero(jacobian, axis=(1, 2))))
+        acting = tuple(compress(self._entries, (jacobian.any(axis=(1, 2)) & self._reached).tolist()))
         self._stages = stages_of(acting, self._count, len(self._readers))
         self._factored: dict[int, BlockLU] = {}  # by stage, from when it first needs a correction
 
