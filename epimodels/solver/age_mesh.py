@@ -28,6 +28,8 @@ _RESPONSE_LINEAR = 40.0  # one that leaves 4e-18, so thin that any response is l
 _PAST_A_POINT = 1e-3  # keep history this share longer than a discrete delay, so that rounding cannot lose it
 _MOST_SAMPLES = 1_000  # of a varying hazard, in placing cells; with this many knots, the knots alone will do
 _AREA_MISSED = 1e-8  # by eight Gauss points on one cell of a density, as a share of its area
+# Their starts and ends, as shares of the cell. On the whole cell alone, the error could be 0 by luck.
+_TRIAL_STRETCHES = np.array([[0, 0, 0, 0.1, 0.25], [1, 0.9, 0.75, 1, 1]])
 _BYTES_PER_CELL = 600  # measured, with its part of an age mesh
 _MOST_JUMPS = 12  # more than these are left for the step control to find
 
@@ -46,13 +48,15 @@ def _ages_at(hazard: Rate, levels: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _needed_knots(density: Density) -> list[float]:
-    """Its knots allow for any shape. Most densities have tails so smooth that several cells there can be one."""
-    (nodes, weights), kept = gauss_rule(8), [0.0]
-    for knot, following in pairwise(density.knots):
-        low = np.array(kept[-1])
-        widths = (following - low) * np.array([0.8, 1.0])  # on one alone the error could be 0 by luck
-        summed = widths * (density(low + widths[:, None] * nodes) @ weights)
-        if np.abs(density.integral(low + widths) - density.integral(low) - summed).max() > _AREA_MISSED:
+    """Its knots allow for any shape. Most densities have tails so smooth that several cells there can be one.
+
+    The first and the last stay. It jumps there, and however slightly, the finest tolerances would see that.
+    """
+    (nodes, weights), kept = gauss_rule(8), [density.knots[0]]
+    for knot, following in pairwise(density.knots[1:]):
+        low, high = kept[-1] + (following - kept[-1]) * _TRIAL_STRETCHES
+        summed = (high - low) * (density(low[:, None] + (high - low)[:, None] * nodes) @ weights)
+        if np.abs(density.integral(high) - density.integral(low) - summed).max() > _AREA_MISSED:
             kept.append(knot)
     return [*kept, density.knots[-1]]
 
