@@ -56,11 +56,8 @@ class AdaptiveIntegrator:
         other = copy(self)
         other.stepper, other.epochs = self.stepper.fork(), []
         other.control = self.control.fork(other.stepper)
-        other.mesh, other.rows, other.propagated_kinks = (
-            self.mesh.copy(),
-            self.rows.copy(),
-            self.propagated_kinks.copy(),
-        )
+        other.mesh, other.rows = self.mesh.copy(), self.rows.copy()
+        other.breakpoints, other.propagated_kinks = self.breakpoints.copy(), self.propagated_kinks.copy()
         return other
 
     @property
@@ -121,9 +118,15 @@ class AdaptiveIntegrator:
         return None
 
     def _try(self, end: float) -> StepSolution:
-        step = self.stepper.solve(self.t, end, self._guess(end - self.t), self.control.newton_tolerance)
-        if step.converged and (not self._tried or end > self._tried[1]):
-            self._tried = self.t, end, step.unknowns
+        """Newton's method starts from a rejected step if one covers this, and otherwise from the curves' trends."""
+        stepper, t, tolerance = self.stepper, self.t, self.control.newton_tolerance
+        if self._tried and end <= self._tried[1]:
+            start, stop, unknowns = self._tried
+            guess = unknowns @ self.basis.sampling((t - start + (end - t) * self.basis.nodes) / (stop - start))
+            return stepper.solve(t, end, guess, tolerance)._replace(easy=False)  # such a guess is close in any case
+        guess = self.trends.continued(stepper.latest, stepper.follows, self.basis, end - t)
+        if (step := stepper.solve(t, end, guess, tolerance)).converged:
+            self._tried = t, end, step.unknowns
         return step
 
     def _first_kink(self, step: StepSolution, width: float) -> float | None:
@@ -153,13 +156,6 @@ class AdaptiveIntegrator:
         if self.t + _STRETCH * self.h >= target:
             return target, True
         return self.t + min(self.h, (target - self.t) / 2), False
-
-    def _guess(self, width: float) -> Array:
-        """Newton's starting values (unknowns, nodes): from a rejected step, if one covers this one."""
-        if self._tried and self.t + width <= self._tried[1]:
-            start, end, unknowns = self._tried
-            return unknowns @ self.basis.sampling((self.t - start + width * self.basis.nodes) / (end - start))
-        return self.trends.continued(self.stepper.latest, self.stepper.follows, self.basis, width)
 
     def _infection_growth(self) -> float:
         return float(self.trends.growth[self.control.infected[0]])
