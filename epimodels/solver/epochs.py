@@ -7,7 +7,6 @@ Numerical Methods for Delay Differential Equations.
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -36,33 +35,20 @@ _MOST_KINKS = 40  # a table with more is close to smooth, and is left to the ste
 _NARROW_SD = 2.0  # days; a narrower density could pass unseen between nodes, as could a skewed one's spike at 0
 
 
-class _SubmeshCache:
-    """Makes a run's submeshes when they are first needed. Epochs and runs share those that no change alters."""
-
-    def __init__(self, systems: Sequence[System]) -> None:
-        self.spans = {name: memory_span(systems, name) for name in systems[0].hazards}
-        self._made: dict[Hashable, Submesh] = {}
-
-    def of(self, system: System) -> list[list[Submesh]]:
-        """For each age class."""
-        return [[self._one(system, name, g) for g in grouped(integrals_over(system, name))] for name in self.spans]
-
-    def _one(self, system: System, name: str, integrals: dict[int, Integral]) -> Submesh:
-        key = (system.hazards[name].terms, *((row, i.weight.terms, i.response) for row, i in integrals.items()))
-        if key not in self._made:
-            make = partial(Submesh, system, name, self.spans[name], integrals)
-            if any(integral.response for integral in integrals.values()):  # no two scenarios have the same function
-                self._made[key] = make()
-            else:
-                self._made[key] = CACHE.get(("submesh", system.model.key, name, self.spans[name], key), make)
-        return self._made[key]
+def _submesh(system: System, name: str, span: float, integrals: dict[int, Integral]) -> Submesh:
+    """Epochs and runs share those that are the same."""
+    weights = ((row, integral.weight.terms, integral.response) for row, integral in integrals.items())
+    key = ("submesh", system.model.key, name, span, system.hazards[name].terms, *weights)
+    if any(integral.response for integral in integrals.values()):  # no two systems have the same function
+        return Submesh(system, name, span, integrals)
+    return CACHE.get(key, lambda: Submesh(system, name, span, integrals))
 
 
 class Epoch:
     """A stretch of time with constant parameters. Its flows and age mesh are built only if the run reaches it."""
 
-    def __init__(self, start: float, system: RunSystem, submeshes: _SubmeshCache) -> None:
-        self.start, self.system, self._submeshes = start, system, submeshes
+    def __init__(self, start: float, system: RunSystem, spans: Mapping[str, float]) -> None:
+        self.start, self.system, self._spans = start, system, spans
 
     @cached_property
     def flows(self) -> Flows:
@@ -71,7 +57,11 @@ class Epoch:
     @cached_property
     def age_mesh(self) -> AgeMesh | None:
         """None in a model with no age class."""
-        return AgeMesh(self._submeshes.of(self.system)) if self.system.hazards else None
+        by_class = [
+            [_submesh(self.system, name, span, each) for each in grouped(integrals_over(self.system, name))]
+            for name, span in self._spans.items()
+        ]
+        return AgeMesh(by_class) if by_class else None
 
     @property
     def submeshes(self) -> Sequence[Submesh]:
@@ -80,13 +70,19 @@ class Epoch:
     @cached_property
     def key(self) -> Hashable:
         """All that the steps within it depend on, apart from its end and the epochs before it."""
-        return self.start, replace(self.system.scenario, t_end=math.inf), *self._submeshes.spans.values()
+        return self.start, replace(self.system.scenario, t_end=math.inf), *self._spans.values()
 
 
 def epochs_of(scenario: Scenario) -> list[Epoch]:
     systems = {start: run_system(in_force) for start, in_force in canonical_epochs(scenario)}
-    submeshes = _SubmeshCache(list(systems.values()))
-    return [Epoch(start, system, submeshes) for start, system in systems.items()]
+    spans = {name: memory_span(list(systems.values()), name) for name in systems[0].hazards}
+    doses, epochs = dose_tally(systems[0]), []
+    for start, system in systems.items():
+        if doses and system.scenario.number(str(system.model.roles.doses)):
+            doses = None
+        # Until the first dose there are none to remember, so plans with any wait for protection begin alike.
+        epochs.append(Epoch(start, system, spans | {doses: 0.0} if doses else spans))
+    return epochs
 
 
 def resolution(t: float) -> float:

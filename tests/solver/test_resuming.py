@@ -33,6 +33,7 @@ def starts(monkeypatch):
     [
         (COVID, {"sigma": 0.3, "uptake": 0.5}, 45),
         (COVID, {"changes.0.add.doses": 0.01}, 45),
+        (COVID, {"tau3": 20}, 45),
         (COVID, {"changes.0.from": 30}, 14),
         (COVID, {"tau2": 20}, 0),
         (COVID.updated(groups=GROUPS), {"sigma": 0.3}, 45),
@@ -74,6 +75,7 @@ def test_the_parameters_that_are_set_aside_before_the_first_dose_act_on_nobody(m
     shared = simulate(scenario, tolerance=1e-6)
     CACHE.clear()
     monkeypatch.setattr(epochs, "canonical_epochs", Scenario.epochs)
+    monkeypatch.setattr(epochs, "dose_tally", lambda system: None)
     own = simulate(scenario, tolerance=1e-6)
     CACHE.clear()
     for column in own.columns:
