@@ -45,7 +45,7 @@ class Infectivity:
         # The hazard that each cohort has met, which is an epoch's own only if recovery never changes.
         self._met = self._hazards[0].copy()
         self._hazard_changes = bool(np.ptp(self._hazards, axis=0).any())
-        self._cohorts, self._newest = np.zeros((lags, *infectious.shape)), 0
+        self._cohorts, self._lags, self._newest = np.zeros((lags, *infectious.shape)), np.arange(lags), 0
         if infectious.any():
             self._add_those_of_day_0(infectious, ages)
 
@@ -73,10 +73,8 @@ class Infectivity:
         kernels, shares = self._kernels, self._schedule.epoch_shares[step]
         if self._hazard_changes:
             kernels = kernels * np.exp(np.minimum(self._hazards - self._met, _LARGEST_EXPONENT))[:, 1:]
-        kernel, cohorts = shares @ kernels, self._cohorts
-        cut = len(kernel) - self._newest
-        in_ring_order = np.concatenate([kernel[cut:], kernel[:cut]])
-        return (in_ring_order @ cohorts.reshape(len(kernel), -1)).reshape(cohorts.shape[1:])
+        kernel, cohorts = shares.dot(kernels).take(self._lags - self._newest), self._cohorts  # in the ring's order
+        return np.asarray(kernel.dot(cohorts.reshape(len(kernel), -1)).reshape(cohorts.shape[1:]))
 
     def add(self, step: int, onsets: Array) -> None:
         """Those who became infectious in this step take the place of the oldest cohort."""

@@ -91,9 +91,8 @@ class AdmissionsAndDeaths:
                 continue
             level = np.floor(chances / (_POOLED_CHANGE * chances.max() or 1) + 0.5)
             starts = np.flatnonzero((np.diff(level, prepend=-1) != 0) | (np.arange(len(level)) % _POOLED_STEPS == 0))
-            for pool in map(slice, starts, (*starts[1:], len(level))):
-                if (pooled := cases[pool].sum(axis=0)).any():
-                    total += self._drawn(pooled, outcome.multiples * chances[pool].mean())
+            means = np.add.reduceat(chances, starts) / np.diff(starts, append=len(chances))
+            total += self._drawn(np.add.reduceat(cases, starts), outcome.multiples * means[:, None, None]).sum(axis=0)
         return total
 
     def _cohorts(self) -> Iterator[_Cohort]:

@@ -49,7 +49,7 @@ def spread(schedule: Schedule, start: StartOfRuns, rng: Generator) -> Infections
             if not len(active):
                 break
         sizes = np.maximum(people["S"] + people["V"] + people["E"] + people["past"], 1)
-        force = schedule.mixing[schedule.epoch[step]] @ (schedule.season[step] * infectivity.exerted(step) / sizes)
+        force = schedule.mixing[schedule.epoch[step]].dot(schedule.season[step] * infectivity.exerted(step) / sizes)
         if imports[step]:
             checkpoint()
             force += imports[step] / sizes.sum(axis=0)

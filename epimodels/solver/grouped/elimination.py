@@ -71,12 +71,18 @@ def add_block(row: Row, column: int, block: Array) -> None:
     row[column] = block
 
 
+def _alike(block: Array) -> bool:
+    """In every group, but for rounding. The first number alone rules most out."""
+    rounding = 1e-14 * abs(first := block.item(0))
+    return abs(block[-1].item(0) - first) <= rounding and bool(np.abs(block - block[0]).max() <= rounding)
+
+
 def _inverse(derivative: Array | None, own: Array | None) -> Array:
     """Of D − Bᵢᵢ. Where that is the same in every group, as for a plain rate of leaving, one inverse does for all."""
     if derivative is None:
         assert own is not None
         derivative = _identity(own.shape[-1])
-    if own is None or np.abs(own - own[0]).max() <= 1e-14 * abs(own.flat[0]):
+    if own is None or _alike(own):
         matrix = derivative if own is None else derivative - _full(own[:1])[0]
         inverse, singular = dgetri(*dgetrf(matrix)[:2])  # with less overhead than numpy's
         if not singular:

@@ -127,6 +127,7 @@ def of_parameter(study: Study, parameter: Parameter, *, permanent: bool = False)
     return Quantity(title, parameter.unit + ", at its peak" * (not isinstance(value, float | Constant)))
 
 
+@cached
 def _timing(scenario: Scenario) -> Scenario:
     """The scenario at a contact level of 1, with nobody isolated."""
     roles = scenario.declaration.roles
