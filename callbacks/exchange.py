@@ -10,16 +10,24 @@ from .editing import edit, opened
 from .messages import Busy, DrawRequest, EditRequest, Refusal, Reply, Request, read_request
 from .panel import checking_runs
 from .server.turns import Dropped, RequestTimeoutError, Terms, in_turn
+from .views import PANELS
 
-# A user watches for the answer to an edit, glances at the other panels, and expects a job to take a while.
-_TERMS = {EditRequest: Terms(handicap=0), DrawRequest: Terms(handicap=0.1)}
-_JOB_TERMS = Terms(handicap=0.5, most_computing=15.0, is_job=True)
+# A user watches for the answer to an edit, glances at the other panels, has a draft to read while it is refined, and
+# expects a job to take a while.
+_EDIT, _DRAW, _REFINING = Terms(handicap=0), Terms(handicap=0.1), Terms(handicap=2.0)
+_JOB = Terms(handicap=3.0, most_computing=15.0, is_job=True)
 _log = logging.getLogger(__name__)
+
+
+def _terms_of(request: Request) -> Terms:
+    if isinstance(request, DrawRequest):
+        return _REFINING if all(PANELS[name].draft for name in request.panels) else _DRAW
+    return _EDIT if isinstance(request, EditRequest) else _JOB
 
 
 def _reply_to(request: Request) -> Reply:
     dragging = isinstance(request, EditRequest | DrawRequest) and request.dragging
-    with in_turn(_TERMS.get(type(request), _JOB_TERMS)), checking_runs(not dragging):
+    with in_turn(_terms_of(request)), checking_runs(not dragging):
         study, problems = opened(request.link)
         if problems:
             raise InputError("link", problems[0])

@@ -13,14 +13,16 @@ from flask import has_request_context, request
 
 from epimodels.deadline import watched
 
+from .balance import note_wait
 from .jobs import is_crowded, note_crowding, only_job
 
 TURN = 0.2  # seconds, after which a request returns what it has, or lets the others go first
 _OVERSTAY = 0.6  # seconds with no checkpoint, after which the next request starts anyway
-_SETBACK = 2  # for each second of its turns, so that a job on both of its lanes cannot keep ahead of new edits
+_SETBACK = 2  # for each second of its turns, so that a long request cannot keep ahead of new edits
 
 _LONG_WAIT = 2 * TURN  # for an edit, which is then behind more than one job's turn
-_REST, _MOST_RESTING = 1.0, 30.0  # seconds between a job's turns on a crowded server, and in all
+_REST = 1.0  # seconds between a job's turns on a crowded server
+_MOST_GIVING_WAY = 30.0  # seconds, after which a job queues as an edit does, so that it ends before a gateway gives up
 
 
 class Terms(NamedTuple):
@@ -96,11 +98,11 @@ class _Turns:
     """Those of one request."""
 
     def __init__(self, terms: Terms) -> None:
-        self._patience = terms.most_waiting
+        self._terms, self._patience = terms, terms.most_waiting
         self._rank = time.monotonic() + terms.handicap
         self._last_cpu = time.thread_time() + terms.most_computing
         self._began = 0.0
-        self._rests_until = time.monotonic() + _MOST_RESTING * terms.is_job
+        self._gives_way_until = time.monotonic() + _MOST_GIVING_WAY * terms.is_job
 
     def take(self) -> None:
         _QUEUE.enter(self, self._rank, self._patience)
@@ -113,13 +115,22 @@ class _Turns:
             return
         if time.thread_time() > self._last_cpu:
             raise RequestTimeoutError
-        self._rank += _SETBACK * (paused - self._began)  # at the very back it would be dropped half done
-        resting = paused < self._rests_until and is_crowded()
-        if resting:
+        if paused < self._gives_way_until:
+            self._give_way()
+            return
+        # A job must not hold up a class for all the time that it still needs. At the very back, anything else would be
+        # dropped half done.
+        self._rank = paused if self._terms.is_job else self._rank + _SETBACK * (paused - self._began)
+        self.take()
+        self._patience -= time.monotonic() - paused
+
+    def _give_way(self) -> None:
+        """A job queues afresh for each turn, so it runs in the time that edits leave. Other workers share its cores."""
+        if is_crowded():
             _QUEUE.leave(self)
             sleep(_REST)
+        self._rank = time.monotonic() + self._terms.handicap
         self.take()
-        self._patience -= (time.monotonic() - paused) * (not resting)
 
 
 @contextmanager
@@ -132,8 +143,10 @@ def in_turn(terms: Terms) -> Iterator[None]:
         turns = _Turns(terms)
         try:
             turns.take()
-            if not terms.handicap and time.monotonic() - arrived > _LONG_WAIT:
-                note_crowding()
+            if not terms.handicap:
+                note_wait(waited := time.monotonic() - arrived)
+                if waited > _LONG_WAIT:
+                    note_crowding()
             _crowded.set(is_crowded())
             with watched(turns.check):
                 yield

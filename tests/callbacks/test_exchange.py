@@ -71,7 +71,7 @@ def test_endless_work_ends_with_an_explanation(monkeypatch):
             checkpoint()
 
     monkeypatch.setitem(PANELS, "paper", Panel(None, Job(lambda _: 1, endless, endless, sequential=True)))
-    monkeypatch.setattr(exchange, "_JOB_TERMS", turns.Terms(0, most_computing=0.01))
+    monkeypatch.setattr(exchange, "_JOB", turns.Terms(0, most_computing=0.01))
     assert "takes too long" in ask(job="paper", wanted=[0])["body"][0].children
 
 

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from callbacks import exchange
+from callbacks.messages import read_request
 from callbacks.server import jobs, turns
 from callbacks.server.turns import Dropped, Terms, in_turn
 from epimodels.deadline import checkpoint
@@ -48,6 +49,28 @@ def test_an_edit_that_waited_long_makes_jobs_rest_between_their_turns(monkeypatc
     assert not rests
     take_turn(JOB, two_turns)
     assert len(rests) == 1
+
+
+@pytest.mark.parametrize(("giving_way", "handicap"), [(60, 30), (0, 0)])
+def test_a_job_that_has_waited_long_earns_no_place_ahead_of_edits(giving_way, handicap, monkeypatch):
+    monkeypatch.setattr(turns, "_MOST_GIVING_WAY", giving_way)
+    monkeypatch.setattr(turns, "_OVERSTAY", 60)
+    with ThreadPoolExecutor(1) as pool, in_turn(Terms(handicap, most_waiting=20, is_job=True)):
+        turns._QUEUE._holder._rank -= 600  # as if it had queued for that long
+        served = []
+        pool.submit(take_turn, Terms(0, most_waiting=20), lambda: served.append("edit"))
+        while not turns._QUEUE._waiting:
+            time.sleep(0.001)
+        time.sleep(2 * turns.TURN)
+        checkpoint()
+        assert served == ["edit"]
+
+
+def test_refining_a_draft_waits_for_the_panels_that_have_nothing_to_show():
+    def handicap(*panels):
+        return exchange._terms_of(read_request({"link": "", "panels": list(panels)})).handicap
+
+    assert handicap("verdict", "result") > handicap("verdict", "series") == handicap("series")
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
