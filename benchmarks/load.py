@@ -20,7 +20,7 @@ from .move import SLIDERS
 from .page import opened
 
 SECONDS = float(os.environ.get("LOAD_SECONDS", 40))
-_TRIES = 3 if SECONDS >= 40 else 1
+TRIES = 3 if SECONDS >= 40 else 1
 PAUSE = 2.0
 LIMIT_MB = 512
 _NOT_WAITING = """() => [...document.querySelectorAll("[data-shown]:not([data-state=waiting])")].map(({ id }) => id)"""
@@ -125,7 +125,7 @@ def main() -> None:
         groups = {"50 users": Class(ours, 50, in_view(ours)), f"25 users at {COMMIT}": Class(theirs, 25, None)}
         waits: dict[str, list[Array]] = {title: [] for title in groups}
         memory = []
-        for _ in range(_TRIES):
+        for _ in range(TRIES):
             for title, group in groups.items():
                 waits[title].append(waits_of(group))
                 print(f"{title}: {_in_words(waits[title][-1])}", flush=True)

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Page
 
+from epimodels.notation import Array
 from tests.harness import Server, Visitor, chromium, settle
 
 from .baseline import PLAN_COMMIT, baseline_checkout
-from .load import LIMIT_MB, PAUSE, SECONDS, Class, in_view, proportional_megabytes, waits_of
+from .load import LIMIT_MB, PAUSE, SECONDS, TRIES, Class, in_view, proportional_megabytes, waits_of
 from .move import cost
 from .page import opened
 
@@ -21,7 +22,7 @@ _PLAN = "?model=programme&view=plan&preset="
 _PLACES = (("covid-19", ""), ("covid-19", "United Kingdom"), ("school", ""))
 _QUESTIONS = ("goal", "delay", "who")
 _MOVES, _BETWEEN_QUESTIONS = 12, 30.0
-_CLASS_SIZES = (30, 18)  # the target's, and one that two cores keep up with
+_PLANNERS = 30
 
 
 def _press(key: str, page: Page, name: str, _: int) -> None:
@@ -93,27 +94,36 @@ def _planner(port: int, ready: threading.Barrier, index: int) -> tuple[list[floa
     return waits, [answer.result() for answer in answers]
 
 
-def _a_class(server: Server, size: int, landing: float) -> None:
-    ready, memory = threading.Barrier(size), []
-    with ThreadPoolExecutor(size) as pool:
-        users = [pool.submit(_planner, server.port, ready, index) for index in range(size)]
+def _a_class(server: Server) -> Array:
+    """Its waits for the finding, in milliseconds."""
+    ready, memory = threading.Barrier(_PLANNERS), []
+    with ThreadPoolExecutor(_PLANNERS) as pool:
+        users = [pool.submit(_planner, server.port, ready, index) for index in range(_PLANNERS)]
         while wait(users, timeout=2).not_done:
             memory.append(proportional_megabytes(server))
     each = [user.result() for user in users]
     waits = 1e3 * np.concatenate([own for own, _ in each])
     answers = [seconds for _, own in each for seconds in own]
     answered = [seconds for seconds in answers if seconds is not None]
-    (middle, slow), usual = np.percentile(waits, [50, 95]), np.median(answered or 0)
-    print(f"{size} users on Plan: {len(waits)} moves; to the finding: median {middle:.0f} ms, 95% {slow:.0f} ms")
-    print(f"  95% over that of the landing page: {slow / landing:.1f} (target for 30: at most 2)")
+    print(f"{_PLANNERS} users on Plan: {_in_words(waits)}")
+    usual = np.median(answered or 0)
     print(f"  {len(answered)} of {len(answers)} questions answered before the next, in a median of {usual:.1f} s")
     print(f"  memory in all, sized for {LIMIT_MB} MB: {max(memory):.0f} MB at most (target: under 450)", flush=True)
+    return waits
+
+
+def _in_words(waits: Array) -> str:
+    middle, slow = np.percentile(waits, [50, 95])
+    return f"{len(waits)} moves; median {middle:.0f} ms, 95% {slow:.0f} ms"
 
 
 def load() -> None:
-    """Any refusal or error ends the benchmark."""
+    """The tries alternate, so that a slow spell of the machine falls on both. Any refusal or error ends them."""
     with Server(EPIMODELS_MEMORY_MB=str(LIMIT_MB)) as server:
-        landing = float(np.percentile(waits_of(Class(server, 50, in_view(server)))[:, 0], 95))
-        print(f"50 users on the landing page: 95% {landing:.0f} ms")
-        for size in _CLASS_SIZES:
-            _a_class(server, size, landing)
+        visitors, landing, planning = Class(server, 50, in_view(server)), [], []
+        for _ in range(TRIES):
+            landing.append(waits_of(visitors)[:, 0])
+            print(f"50 users on the landing page: {_in_words(landing[-1])}")
+            planning.append(_a_class(server))
+    own, other = (np.percentile(np.concatenate(tries), 95) for tries in (planning, landing))
+    print(f"95% in all tries: Plan {own:.0f} ms; landing {other:.0f} ms; ratio {own / other:.1f} (target: at most 2)")
