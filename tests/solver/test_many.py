@@ -131,7 +131,7 @@ def test_a_member_does_not_depend_on_the_batch(monkeypatch):
     scenarios = [short, *map(short.with_numbers, others), short.updated(t_end=33.3), DEFAULT.updated(t_end=20)]
     scenarios.append(short.updated(changes=[{"from": 11.1, "until": 20.35, "scale": {"gamma": 2, "tau2": 0.01}}]))
     with monkeypatch.context() as patch:
-        patch.setattr("epimodels.solver.many.history._FITS_IN_CACHE", 0)  # as in a batch of hundreds
+        patch.setattr("epimodels.solver.many.convolutions._FITS_IN_CACHE", 0)  # as in a batch of hundreds
         together = run_many(scenarios)
     assert together[4].step < together[0].step and isinstance(together[5], Result)
     for member, alone in zip(together, (run_many([scenario])[0] for scenario in scenarios), strict=True):

@@ -4,7 +4,8 @@ hand_over                               which scenarios go to the solver for sin
 batch, block, members                   scenarios as arrays, solving some together, and the results
 groups                                  the members' groups, as further columns
 runge_kutta, flows                      the steps
-history, decomposition, quadratics      the integrals over the past inflows
+history, convolutions                   the integrals over the past inflows
+decomposition, quadratics               their kernels and weights
 step_doubling                           the error estimate
 recorder, outcomes                      what is kept
 """
