@@ -161,6 +161,7 @@ def _in_blocks(members: Array, kernels: Decomposition, step: float) -> list[Arra
     stepping = 40 * len(batch.curves) + 1_000  # the stages, the error estimate, and the interpolants for the outcomes
     columns = len(members) * len(batch.by_group) // len(batch)
     count = math.ceil(8 * (past + weights + exponentials + stepping) * columns / _BLOCK_BYTES)
-    # A step that is cut for one member costs the whole block, so those with like change days go together.
-    order = np.lexsort([*batch.starts[:, members], batch.t_end[members]])
+    # A step that is cut for one member costs the whole block, so those with like change days go together. Next come
+    # like delays, whose neighbours then read the same part of the history.
+    order = np.lexsort([kernels.spans[members], *batch.starts[:, members], batch.t_end[members]])
     return np.array_split(members[order], min(count, len(members)))

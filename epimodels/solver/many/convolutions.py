@@ -4,15 +4,19 @@ The weights come from product integration, in `decomposition`. See Linz (1985), 
 Volterra Equations.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from epimodels.notation import Array
 
-from .decomposition import TabulatedKernel
+from .decomposition import ExponentialKernel, TabulatedKernel
+from .quadratics import at_each_node
 
+EXPONENTIAL_LAGS = 3  # an exponential reads two past steps one by one, and all older ones as a running sum
 _ROUNDING = 1e-14
-_FITS_IN_CACHE = 30_000  # numbers; a past this small is quicker to read whole at each step
-_AHEAD = 16  # steps for which shared weights read the older past at once, in one large matrix product
+_FITS_IN_CACHE = 10_000  # numbers; a past this small is quicker to read whole at each step
+_AHEAD = 8  # steps for which shared weights read the older past at once, in one large matrix product
 
 
 class DiscreteConvolution:
@@ -51,7 +55,61 @@ class DiscreteConvolution:
             if since >= _AHEAD:
                 self._ahead, self._ahead_from, since = self._later.dot(inflow).reshape(_AHEAD, 3, -1), steps_taken, 0
             recent = 3 * max(self._lags - since, 0)
-            convolved = self._ahead[since] + self._shared[:, recent:] @ inflow[recent:]
+            convolved = self._shared[:, recent:].dot(inflow[recent:])
+            convolved += self._ahead[since]
         if self._own.size:
             convolved += np.einsum("iln,ln->in", self._own, inflow[self._first_own :])
         return convolved
+
+
+class RecursiveConvolution:
+    """Convolves some exponentials and point masses with the history. `heads` is where each one's buffer ends in it.
+
+    If all members share their weights, one matrix product serves them all.
+    """
+
+    def __init__(self, kernels: Sequence[ExponentialKernel], heads: Array, step: float) -> None:
+        first_lags, weights = zip(*(kernel.weights(step) for kernel in kernels), strict=True)
+        self._kernels, self._step, self._first_lag = kernels, step, np.array(first_lags)
+        self.heights, self.rests, earlier = (np.array(field) for field in zip(*weights, strict=True))
+        count, members = self._first_lag.shape
+        earlier = earlier.reshape(count, 3, 3 * EXPONENTIAL_LAGS, members)
+        decay = [np.zeros(members) if kernel.rate is None else np.exp(-kernel.rate * step) for kernel in kernels]
+        self._decay = at_each_node(decay)
+        self._inflow = np.zeros((EXPONENTIAL_LAGS, 3, count, members))
+        self._by_lag, self._lags = self._inflow.reshape(-1, count, members), tuple(self._inflow)  # views, made once
+        self._shared = all(kernel.shared for kernel in kernels)
+        self._weights = (earlier[..., 0] if self._shared else earlier.transpose(1, 2, 0, 3)).copy()
+        rows = 3 * (heads[:, None] - self._first_lag - np.arange(2)[:, None, None, None]) + np.arange(3)[:, None, None]
+        self._places = rows[..., 0] if self._shared else rows * members + np.arange(members)  # whole rows copy faster
+        self.forget()
+
+    def forget(self) -> None:
+        """Read both steps afresh, since the history has been rewritten."""
+        self._unread = slice(2)
+
+    def restart(self, place: int, members: Array, past: Array, kept: Array, oldest: Array) -> None:
+        """Work out one kernel's running sum from the `past` (steps, 3, members), latest first, and not by recursion."""
+        if (rate := self._kernels[place].rate) is not None:
+            lags = np.arange(1, len(past) + 1)[:, None]
+            first, per_step = self._first_lag[place, members] + 2, rate[members] * self._step
+            decay = np.exp(-per_step * np.maximum(lags - first, 0)) * ((lags >= first) & (lags < kept))
+            beyond = oldest * np.exp(-per_step * (kept - first))
+            self._inflow[2, :, place][:, members] = np.einsum("ln,lin->in", decay, past) + beyond
+
+    def convolve(self, past: Array, out: Array) -> None:
+        """`out` is (3, kernels, members). `past` holds all buffers, shifted so that each ends at its head."""
+        places, inflow = self._places[self._unread], self._inflow[self._unread]
+        if self._shared:
+            past.reshape(-1, past.shape[-1]).take(places, 0, inflow, "clip")
+            np.matmul(self._weights, self._by_lag.swapaxes(0, 1), out=out.swapaxes(0, 1))
+        else:
+            past.take(places, out=inflow, mode="clip")
+            np.einsum("iltn,ltn->itn", self._weights, self._by_lag, out=out)
+
+    def advance(self) -> None:
+        """What was read is a step older."""
+        first, second, older = self._lags
+        older *= self._decay
+        older += second
+        second[...], self._unread = first, slice(1)

@@ -81,6 +81,11 @@ class ExponentialKernel(NamedTuple):
     def key(self) -> Hashable:
         return self.over, self.age.tobytes(), None if self.rate is None else self.rate.tobytes()
 
+    @property
+    def shared(self) -> bool:
+        """By all members."""
+        return not (np.ptp(self.age) or (self.rate is not None and np.ptp(self.rate)))
+
     def weights(self, step: float) -> tuple[Array, ExplicitWeights]:
         """The first lag that it reads, and the weights of that lag and two more. Lag n is the inflow n steps ago.
 
@@ -154,9 +159,8 @@ class Decomposition:
                         if np.any(gain):
                             decomposition[key := component.key] = component
                             gains.setdefault((row, key), np.zeros(batch.starts.shape))[epoch] += gain
-        self.exponentials = [
-            component for component in decomposition.values() if isinstance(component, ExponentialKernel)
-        ]
+        exponentials = (component for component in decomposition.values() if isinstance(component, ExponentialKernel))
+        self.exponentials = sorted(exponentials, key=lambda kernel: kernel.shared)
         self.tabulated = [component for component in decomposition.values() if isinstance(component, TabulatedKernel)]
         places = {component.key: place for place, component in enumerate(self.components)}
         # A *link* adds one component, times a gain, to one integral.

@@ -105,8 +105,15 @@ def _term(value: Any) -> Hashable:
     return first
 
 
-def _into(function: Callable[..., Any], *operands: Array, out: Array) -> None:
-    out[:] = function(*operands)
+def _bound(function: Callable[..., Any], operands: list[Array], out: Array) -> Callable[[], object]:
+    """A call that writes into `out`."""
+    if function in (np.add, np.multiply, np.divide):
+        return partial(function, *operands, out)  # a keyword would cost half as much again
+    if isinstance(function, SumAcross):
+        return partial(function, operands[0], out)
+    if isinstance(function, np.ufunc):
+        return partial(function, *operands, out=out)
+    return lambda: np.copyto(out, function(*operands))
 
 
 class BatchFlows:
@@ -137,7 +144,7 @@ class BatchFlows:
         self.inputs = self._values[: len(inputs)]
         self._rows: dict[Hashable, Array] = dict(zip(terms, self._values, strict=True))
         self._planned: set[Hashable] = set()
-        self._calls: list[tuple[Callable[..., Any], tuple[Array, ...], Array]] = []
+        self._calls: list[Callable[[], object]] = []
         self._constants: list[tuple[Array, Array]] = []
         for term in terms:
             self._plan(term)
@@ -157,9 +164,7 @@ class BatchFlows:
         if term not in self._planned:
             self._planned.add(term)
             if isinstance(term, _Call):
-                takes_out = isinstance(term.function, np.ufunc | SumAcross)
-                function = term.function if takes_out else partial(_into, term.function)
-                self._calls.append((function, tuple(map(self._plan, term.operands)), row))
+                self._calls.append(_bound(term.function, [self._plan(operand) for operand in term.operands], row))
             elif isinstance(term, _Constant):
                 self._constants.append((row, np.frombuffer(term.data).reshape(self._shape)))
             elif isinstance(term, float):
@@ -174,6 +179,6 @@ class BatchFlows:
             across.use(epoch)
 
     def __call__(self, out: Array) -> None:
-        for function, operands, row in self._calls:
-            function(*operands, out=row)
+        for call in self._calls:
+            call()
         self._matrix.dot(self._values, out)

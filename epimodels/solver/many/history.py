@@ -1,17 +1,18 @@
 """The history of a batch's inflows, and the integrals over it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from epimodels.ages.kernels import Kernel
 from epimodels.ages.rates import Rate, as_rate
 from epimodels.notation import Array
 
-from .convolutions import DiscreteConvolution
+from .convolutions import EXPONENTIAL_LAGS, DiscreteConvolution, RecursiveConvolution
 from .decomposition import Decomposition, of_members
-from .quadratics import EXTRAPOLATED, NODES, pulse_at_end
+from .quadratics import EXTRAPOLATED, NODES, at_each_node, pulse_at_end
 
 SPARE_STEPS = 64  # room to write in, before the past is moved down to make more
-_EXPONENTIAL_LAGS = 3  # an exponential reads two past steps one by one, and all older ones as a running sum
 
 
 class BatchHistory:
@@ -39,7 +40,7 @@ class BatchHistory:
         self._jumped = self._restored = np.zeros((len(self._lags), members))
 
         # How many past steps each class keeps one by one. Older ones count only through the running sums.
-        self._kept = [(decomposition.span(name) / step).astype(int) + _EXPONENTIAL_LAGS + 1 for name in classes]
+        self._kept = [(decomposition.span(name) / step).astype(int) + EXPONENTIAL_LAGS + 1 for name in classes]
         self._depths = [int(self._kept[k].max()) for k in (*range(len(classes)), *self.lagged)]
         self._heads = np.cumsum(np.add(self._depths, SPARE_STEPS), dtype=int) - SPARE_STEPS
         self._past = np.zeros((sum(self._depths) + SPARE_STEPS * len(self._depths), 3, members))
@@ -58,7 +59,9 @@ class BatchHistory:
         self._correction: Array | None = None
         for place, kernel in enumerate(self._tabulated, len(decomposition.exponentials)):
             self._heights[place], self._rests[place] = kernel.height, kernel.rest
-        self._set_up_exponentials()
+        self._recursive = list(self._recursive_convolutions())
+        for places, recursive in self._recursive:
+            self._heights[places], self._rests[places] = recursive.heights, recursive.rests
         self._summing = np.equal.outer(np.arange(len(batch.integrals[0])), decomposition.link_integral).astype(float)
 
         # Everyone older than the kept past, as one running sum. Only a change of hazard needs it.
@@ -75,28 +78,13 @@ class BatchHistory:
         scales = (term.scale for hazards in self.batch.hazards for term in hazards[name].terms)
         return name not in self.batch.model.names and not any(map(np.any, scales))
 
-    def _set_up_exponentials(self) -> None:
-        exponentials, members = self.decomposition.exponentials, len(self.batch)
-        self._first_lag = np.zeros((len(exponentials), members), int)
-        self._decay = np.zeros((len(exponentials), members))
-        self._exponential_weights = np.zeros((3, 3 * _EXPONENTIAL_LAGS, len(exponentials), members))
-        for place, exponential in enumerate(exponentials):
-            self._first_lag[place], (self._heights[place], self._rests[place], weights) = exponential.weights(self.step)
-            self._exponential_weights[:, :, place] = weights.reshape(3, -1, members)
-            self._decay[place] = 0 if exponential.rate is None else np.exp(-exponential.rate * self.step)
-        shared = not any(
-            np.ptp(number)
-            for exponential in exponentials
-            for number in (exponential.age, exponential.rate)
-            if number is not None
-        )
-        self._shared_weights = self._exponential_weights[..., 0].transpose(2, 0, 1).copy() if shared else None
-        self._exponential_inflow = np.zeros((_EXPONENTIAL_LAGS, 3, len(exponentials), members))
-        rows = (
-            self._heads[self._buffer[: len(exponentials)], None] - self._first_lag - np.arange(2)[:, None, None, None]
-        )
-        rows = 3 * rows + np.arange(3)[:, None, None]
-        self._exponential_places = rows[..., 0] if shared else rows * members + self._everyone  # whole rows copy faster
+    def _recursive_convolutions(self) -> Iterator[tuple[slice, RecursiveConvolution]]:
+        """Each with its places among the components. Those that the members share are quicker apart from the rest."""
+        exponentials = self.decomposition.exponentials
+        own = sum(not kernel.shared for kernel in exponentials)
+        for places in (slice(0, own), slice(own, len(exponentials))):
+            if kernels := exponentials[places]:
+                yield places, RecursiveConvolution(kernels, self._heads[self._buffer[places]], self.step)
 
     def _recent(self, buffer: int) -> Array:
         """A view (steps, 3, members) that ends with the latest step."""
@@ -134,33 +122,32 @@ class BatchHistory:
             self._restart_running_sums(k, self._everyone)
 
     def _restart_running_sums(self, k: int, members: Array) -> None:
-        """Work out from the history, and not by recursion, the running sum of each exponential over class k."""
+        """Those of each exponential over class k, whose past has been rewritten."""
         past, kept = self._recent(k)[::-1, :, members], self._kept[k][members]
-        lags = np.arange(1, len(past) + 1)[:, None]
-        for place, exponential in enumerate(self.decomposition.exponentials):
-            if self._buffer[place] == k and exponential.rate is not None:
-                first, per_step = self._first_lag[place, members] + 2, exponential.rate[members] * self.step
-                decay = np.exp(-per_step * np.maximum(lags - first, 0)) * ((lags >= first) & (lags < kept))
-                beyond = self._oldest[k][:, members] * np.exp(-per_step * (kept - first))
-                self._exponential_inflow[2, :, place][:, members] = np.einsum("ln,lin->in", decay, past) + beyond
+        for places, recursive in self._recursive:
+            recursive.forget()
+            for place, buffer in enumerate(self._buffer[places]):
+                if buffer == k:
+                    recursive.restart(place, members, past, kept, self._oldest[k][:, members])
 
     def use(self, epoch: Array) -> None:
         """Switch each member to the weights of its `epoch` (members)."""
         decomposition = self.decomposition
-        self._gains = decomposition.gains[:, epoch, self._everyone]
-        self.heights = self._summing @ (self._gains * self._heights[decomposition.link_component])
+        gains = decomposition.gains[:, epoch, self._everyone]
+        self.heights = self._summing @ (gains * self._heights[decomposition.link_component])
+        self._gains = at_each_node(gains)
         self._shared_links = None  # or (integrals, components), if all members have the same gains
-        if not np.ptp(self._gains, axis=1).any():
-            self._shared_links = (self._summing * self._gains[:, 0]) @ np.eye(len(decomposition.components))[
+        if not np.ptp(gains, axis=1).any():
+            self._shared_links = (self._summing * gains[:, 0]) @ np.eye(len(decomposition.components))[
                 decomposition.link_component
             ]
-        in_use = decomposition.link_component[self._gains.any(axis=1)]
+        in_use = decomposition.link_component[gains.any(axis=1)]
         self._in_use = [
             (place, kernel)
             for place, kernel in enumerate(self._tabulated, len(decomposition.exponentials))
             if place in in_use
         ]
-        direct = self._summing @ (self._gains * self._at_once[decomposition.link_component])
+        direct = self._summing @ (gains * self._at_once[decomposition.link_component])
         self.direct = direct if direct.any() else None  # what a lag of 0 takes of the present inflow
 
     def restore_jumps(self, day: Array) -> None:
@@ -204,17 +191,11 @@ class BatchHistory:
 
     def convolve(self) -> Array:
         """What the earlier steps add to each integral during this one: (3, integrals, members)."""
-        convolved, exponentials = self._convolved, len(self.decomposition.exponentials)
-        inflow, past = self._exponential_inflow, self._past[self._written :]
-        by_lag = inflow.reshape(self._exponential_weights.shape[1:])
-        if self._shared_weights is None:
-            past.take(self._exponential_places, out=inflow[:2], mode="clip")
-            np.einsum("iltn,ltn->itn", self._exponential_weights, by_lag, out=convolved[:, :exponentials])
-        else:
-            past.reshape(-1, len(self.batch)).take(self._exponential_places, 0, inflow[:2], "clip")
-            np.matmul(self._shared_weights, by_lag.swapaxes(0, 1), out=convolved[:, :exponentials].swapaxes(0, 1))
-        for place, restored in zip(self._lags, self._restored, strict=True):
-            convolved[:, place] += restored
+        convolved, past = self._convolved, self._past[self._written :]
+        for places, recursive in self._recursive:
+            recursive.convolve(past, convolved[:, places])
+        for lag, place in enumerate(self._lags):
+            convolved[:, place] += self._restored[lag]
         for place, kernel in self._in_use:
             convolved[:, place] = kernel.convolve(self._recent(self._buffer[place]), self._steps_taken)
         if self._correction is not None:
@@ -227,13 +208,13 @@ class BatchHistory:
 
     def add(self, entered: Array) -> None:
         """End the step, whose inflow was `entered` (3, buffers, members)."""
-        sums = self._exponential_inflow[2]
-        sums *= self._decay
-        sums += self._exponential_inflow[1]
+        for _, recursive in self._recursive:
+            recursive.advance()
         for k in self._changing:
             leaving = self._recent(k)[1 - self._kept[k], :, self._everyone].T
             self._oldest[k] = self._oldest[k] * self._oldest_decay[k] + leaving
-        self._past[self._heads + self._written] = entered.swapaxes(0, 1)
+        for buffer, head in enumerate(self._heads.tolist()):
+            self._past[head + self._written] = entered[:, buffer]
         self._correction = None
         self._steps_taken += 1
         self._written += 1

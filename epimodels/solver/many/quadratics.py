@@ -23,6 +23,11 @@ def basis(position: Any) -> Array:
     return np.array([(1 - x) * (1 - 2 * x), 4 * x * (1 - x), x * (2 * x - 1)])
 
 
+def at_each_node(factor: Any) -> Array:
+    """Three copies. On arrays as small as a step's, a product that must broadcast takes three times as long."""
+    return np.array([factor] * len(NODES))
+
+
 def _overlap(low: float, high: float, shift: float) -> Array:
     """The integral from `low` to `high` of basis_i(s) · basis_k(s + shift), as (i, k)."""
     nodes, weights = gauss_rule(3)

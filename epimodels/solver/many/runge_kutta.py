@@ -61,9 +61,10 @@ class RungeKutta:
         rows = [*plain, *classes, *batch.ledger]
         self._aged = slice(len(plain), len(plain) + len(classes))
         self._rates = slice(self._aged.stop, self._aged.stop + sum(name in RATE_COLUMNS for name in batch.ledger))
-        self._state = np.zeros((len(rows), columns))
+        both = np.zeros((len(_STAGES) + 1, len(rows), columns))
+        self._slopes, self._state, self._slopes_and_state = both[:-1], both[-1], both.reshape(len(both), -1)
         self._state[: len(plain)] = [batch.totals[name] for name in plain]
-        self._slopes = np.zeros((len(_STAGES), *self._state.shape))
+        self._to_nodes = np.column_stack([step * _RISES, np.ones(len(_RISES))])
 
         integrals = batch.integrals[0]
         entrants = [f"entered {name}" for name in classes]
@@ -72,7 +73,7 @@ class RungeKutta:
         self._day = self._flows.inputs[-1] if batch.model.timed else None
         # Views made once: at these sizes, slicing costs about as much as arithmetic.
         self._read_state = self._state[: self._aged.stop]
-        self._stage_slopes = [(slopes, slopes[: self._aged.stop]) for slopes in self._slopes]
+        self._stages = [(*nodes, k, k[: self._aged.stop]) for nodes, k in zip(_STAGES, self._slopes, strict=True)]
         self._rated_slopes = self._slopes[:, len(plain) : self._rates.stop].reshape(len(_STAGES), -1, copy=False)
         self._class_rows = np.array([rows.index(integral.over) for integral in integrals.values()], int)
 
@@ -160,7 +161,7 @@ class RungeKutta:
         """Move the state on. Gives the curves, and the inflows (3, buffers, members)."""
         state, slopes, stage, aged = self._state, self._slopes, self._stage, self._aged
         stage[...] = self._read_state
-        for (node, next_node), (slope, read_slope) in zip(_STAGES, self._stage_slopes, strict=True):
+        for node, next_node, slope, read_slope in self._stages:
             self._evaluate(start + width * (node / 2), known[node], slope)
             if next_node:
                 np.multiply(read_slope, width * (next_node / 2), stage)
@@ -168,16 +169,16 @@ class RungeKutta:
 
         classes, (rows, members) = aged.stop - aged.start, state.shape
         values = np.empty((3, len(self.batch.curves), members))
-        totals = values[:, :rows]
-        totals[0] = state
-        np.multiply(np.dot(_RISES, slopes.reshape(len(slopes), -1)).reshape(2, rows, members), width, out=totals[1:])
-        totals[1:] += state
-        state[:] = totals[-1]
-        in_classes = totals[:, aged]
-        in_classes *= self.history.heights[:classes]
-        in_classes += known[:, :classes]
         rates = (_NODE_RATES @ self._rated_slopes).reshape(3, -1, members)
         values[:, rows:] = rates[:, classes:]
+        if not isinstance(width, float):
+            slopes *= width / self.step
+        values[0, :rows] = state
+        np.vecmat(self._to_nodes, self._slopes_and_state, out=values.reshape(3, -1)[1:, : state.size])
+        state[:] = values[-1, :rows]
+        in_classes = values[:, aged]
+        in_classes *= self.history.heights[:classes]
+        in_classes += known[:, :classes]
         return Interpolant(start, width, values), self.history.on_buffers(rates[:, :classes])
 
     def _step_in_substeps(self, start: float) -> tuple[list[Interpolant], Array]:

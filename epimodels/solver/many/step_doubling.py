@@ -47,9 +47,12 @@ class StepDoubling:
 
     def compare(self, coarse: list[Interpolant], fine: list[Interpolant]) -> None:
         """The interpolants of one coarse step, and of the two fine steps that it spans."""
+        infected = fine[0].values[-1].take(self._infected, 0).max(axis=0)
+        np.minimum(self._trough, infected, out=self._trough, where=fine[0].width > 0)
         if isinstance(coarse[0].start, float) and all(isinstance(interpolant.start, float) for interpolant in fine):
             halves = _ON_HALVES.dot(coarse[0].values.reshape(len(NODES), -1)).reshape(2, *self._difference.shape)
-            for interpolant, expected in zip(fine, halves, strict=True):
+            for half, interpolant in enumerate(fine):
+                expected = halves[half]
                 expected -= interpolant.values[1:]
                 self._note(interpolant, expected, True)
             return
@@ -67,10 +70,9 @@ class StepDoubling:
             self._note(interpolant, difference, interpolant.width > 0)
 
     def _note(self, interpolant: Interpolant, difference: Array, counted: Array | bool) -> None:
-        starts, _, ends = interpolant.values
+        starts, ends = interpolant.values[0], interpolant.values[-1]
         np.maximum(self._difference, np.abs(difference, out=difference), out=self._difference)
         np.maximum(self._peak, np.abs(ends), out=self._peak, where=counted)
-        np.minimum(self._trough, ends.take(self._infected, 0).max(axis=0), out=self._trough, where=counted)
         if interpolant.jumps is not None:
             self._last_ends[-len(interpolant.jumps) :] += interpolant.jumps
         gap = np.abs(starts.take(self._fitted, 0) - self._last_ends)
