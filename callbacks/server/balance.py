@@ -1,35 +1,50 @@
 """Evening out the workers. The kernel deals connections at random, and a browser keeps its own for minutes.
 
-So a worker that is much further behind than another closes a connection after its answer, and that browser is dealt
-again. It then misses its cached runs once, which is why this is done sparingly.
+So a worker that is nearly full, and busier than another, closes a connection after its answer, and that browser is
+dealt again. It may then miss its cached runs once, which is why this is done sparingly. Workers compare their work and
+not their queues: a queue outlasts its cause, so they would pass on too many and take them back in turn.
 """
 
 import mmap
+import threading
 import time
-from typing import Any
+from collections import deque
+from typing import Any, NamedTuple
 
-_BEHIND = 0.4  # seconds that an edit waits, below which a worker keeps every connection
-_FURTHER = 2.0  # times as far behind as the other
-_BETWEEN_CLOSINGS = 0.3  # seconds
+_LATELY = 2.0  # seconds, over which each of the following is summed
+_NEARLY_FULL = 1.4  # seconds of work, below which a worker keeps every connection
+_QUEUEING = 0.4  # seconds of waiting. With less, the work may be one user's, who would gain nothing by moving
+_BUSIER = 0.25  # seconds of work more than another worker
 _PLACES = 512  # for workers, which take them in order of birth
 
-# Each holds a wait's end plus its length, so it counts down by itself, as it must for an idle or dead worker.
-_behind_until = memoryview(mmap.mmap(-1, 8 * _PLACES)).cast("d")  # made before the workers fork, so they share it
-_own_until = _next_closing = 0.0
+
+class _Served(NamedTuple):
+    when: float
+    waited: float
+    worked: float
 
 
-def note_wait(seconds: float) -> None:
-    global _own_until
-    _own_until = max(_own_until, time.monotonic() + seconds)
+# Each holds a time plus the work before it, so it counts down by itself, as it must for an idle or dead worker.
+_busy_until = memoryview(mmap.mmap(-1, 8 * _PLACES)).cast("d")  # made before the workers fork, so they share it
+_served = deque[_Served](maxlen=1000)
+_lock = threading.Lock()
 
 
-def close_if_behind(worker: Any, request: Any) -> None:
+def note_served(waited: float, worked: float) -> None:
+    with _lock:
+        _served.append(_Served(time.monotonic(), waited, worked))
+
+
+def close_if_busier(worker: Any, request: Any) -> None:
     """gunicorn's `pre_request`."""
-    global _next_closing
-    now, _behind_until[worker.age % _PLACES] = time.monotonic(), _own_until
-    if _own_until - now < _BEHIND or now < _next_closing:
-        return
-    nearly_as_far = sum(_FURTHER * (until - now) > _own_until - now for until in _behind_until)
-    if nearly_as_far < worker.cfg.workers:
-        request.force_close()
-        _next_closing = now + _BETWEEN_CLOSINGS
+    with _lock:
+        now = time.monotonic()
+        while _served and _served[0].when < now - _LATELY:
+            _served.popleft()
+        worked = sum(each.worked for each in _served)
+        _busy_until[worker.age % _PLACES] = now + worked
+        if worked < _NEARLY_FULL or sum(each.waited for each in _served) < _QUEUEING:
+            return
+        if sum(until - now > worked - _BUSIER for until in _busy_until) < worker.cfg.workers:
+            request.force_close()
+            _served.pop()  # or this browser's share would go on counting, and another would be passed on for it

@@ -13,14 +13,14 @@ from flask import has_request_context, request
 
 from epimodels.deadline import watched
 
-from .balance import note_wait
+from .balance import note_served
 from .jobs import is_crowded, note_crowding, only_job
 
 TURN = 0.2  # seconds, after which a request returns what it has, or lets the others go first
 _OVERSTAY = 0.6  # seconds with no checkpoint, after which the next request starts anyway
 _SETBACK = 2  # for each second of its turns, so that a long request cannot keep ahead of new edits
 
-_LONG_WAIT = 2 * TURN  # for an edit, which is then behind more than one job's turn
+_LONG_WAIT = 2 * TURN  # for an edit, which is then behind several others
 _REST = 1.0  # seconds between a job's turns on a crowded server
 _MOST_GIVING_WAY = 30.0  # seconds, after which a job queues as an edit does, so that it ends before a gateway gives up
 
@@ -67,6 +67,10 @@ class _Queue:
         free = self._holder is None or time.monotonic() - self._since > _OVERSTAY
         return free and self._waiting[who] == min(self._waiting.values())
 
+    def has_ahead_of(self, rank: float) -> bool:
+        with self._changed:
+            return any(other < rank for other in self._waiting.values())
+
     def leave(self, who: object) -> None:
         with self._changed:
             if self._holder is who:
@@ -112,6 +116,10 @@ class _Turns:
 
     def check(self) -> None:
         if (paused := time.monotonic()) < self._began + TURN:
+            if _QUEUE.has_ahead_of(self._rank):  # an edit does not wait for the end of a turn that began in a lull
+                used = paused - self._began
+                self.take()
+                self._began -= used
             return
         if time.thread_time() > self._last_cpu:
             raise RequestTimeoutError
@@ -136,19 +144,20 @@ class _Turns:
 @contextmanager
 def in_turn(terms: Terms) -> Iterator[None]:
     """Work may be paused, dropped or stopped at any checkpoint within this."""
-    arrived = time.monotonic()
+    arrived, cpu = time.monotonic(), time.thread_time()
     with only_job(terms.most_waiting) if terms.is_job else nullcontext(True) as admitted:
         if not admitted:
             raise Dropped
         turns = _Turns(terms)
         try:
             turns.take()
-            if not terms.handicap:
-                note_wait(waited := time.monotonic() - arrived)
-                if waited > _LONG_WAIT:
-                    note_crowding()
+            waited = 0.0 if terms.handicap else time.monotonic() - arrived
+            if waited > _LONG_WAIT:
+                note_crowding()
             _crowded.set(is_crowded())
             with watched(turns.check):
                 yield
+            if not terms.is_job:
+                note_served(waited, time.thread_time() - cpu)
         finally:
             _QUEUE.leave(turns)

@@ -10,6 +10,7 @@ from typing import Any
 from epimodels import limits
 from epimodels.ages.profiles import Profile
 from epimodels.ages.rates import CustomResponse
+from epimodels.deadline import checkpoint
 from epimodels.errors import InputError, one_of, quoted, record, sequence
 from epimodels.models import DEFAULT_MODEL, MODELS
 from epimodels.models.declaration import NONE_ALLOWED, Model, Names, Parameter
@@ -215,6 +216,7 @@ class Scenario:
 
         Entries of `initial` that are not named follow where the model ties them to those that are.
         """
+        checkpoint()  # a map or an ensemble makes hundreds in a row
         model, parameters, initial = self.declaration, dict(self._parameters), dict(self._initial)
         timed: dict[int, dict[str, float]] = {}
         for name, number in numbers.items():

@@ -9,6 +9,7 @@ import numpy as np
 
 from epimodels.ages.profiles import Constant, Profile, Steps, Table
 from epimodels.ages.rates import Rate, Term, as_rate
+from epimodels.deadline import checkpoint
 from epimodels.models import MODELS
 from epimodels.models.coupling import ALIKE, Alike
 from epimodels.models.declaration import LEDGER, Integral, Model, Names, Past
@@ -179,6 +180,7 @@ def batches(scenarios: Sequence[Scenario]) -> list[tuple[Array, Batch]]:
     alike: dict[Hashable, list[int]] = {}
     starts, numbers, shapes = [], [], []
     for place, scenario in enumerate(scenarios):
+        checkpoint()
         days, in_force = zip(*scenario.epochs(), strict=True)
         own_numbers, own_shapes = zip(*map(_numbers_and_shapes, in_force), strict=True)
         while len(own_shapes) > 1 and own_shapes[-1] == own_shapes[-2]:

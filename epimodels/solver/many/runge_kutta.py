@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epimodels.deadline import checkpoint
 from epimodels.notation import Array
 from epimodels.scenario.groups import group_part
 from epimodels.solver.outputs import RATE_COLUMNS
@@ -54,6 +55,7 @@ class RungeKutta:
     """
 
     def __init__(self, members: Batch, decomposition: Decomposition, step: float) -> None:
+        checkpoint()
         self.members = members
         self.batch = batch = decomposition.batch
         self.step, self.history = step, BatchHistory(decomposition, step)

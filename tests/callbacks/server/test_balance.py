@@ -1,7 +1,8 @@
-"""A worker that is behind passes browsers on to one that is not."""
+"""A worker that is nearly full passes browsers on to one that is not."""
 
 import mmap
 import os
+from collections import deque
 from types import SimpleNamespace
 
 import pytest
@@ -10,6 +11,7 @@ from gunicorn.http import RequestParser
 
 from callbacks.server import balance
 from callbacks.server.launch import gunicorn_settings
+from callbacks.server.turns import Terms, in_turn
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
@@ -18,9 +20,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def clock(monkeypatch):
     clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
     monkeypatch.setattr(balance, "time", clock)
-    monkeypatch.setattr(balance, "_behind_until", memoryview(mmap.mmap(-1, 8 * balance._PLACES)).cast("d"))
-    monkeypatch.setattr(balance, "_own_until", 0.0)
-    monkeypatch.setattr(balance, "_next_closing", 0.0)
+    monkeypatch.setattr(balance, "_busy_until", memoryview(mmap.mmap(-1, 8 * balance._PLACES)).cast("d"))
+    monkeypatch.setattr(balance, "_served", deque())
     return clock
 
 
@@ -34,10 +35,16 @@ def closes(workers=2, age=1):
     return request.should_close()
 
 
-def in_another_worker(wait):
+def serve(edits, waited=0.2):
+    """Of a tenth of a second each."""
+    for _ in range(edits):
+        balance.note_served(waited, 0.1)
+
+
+def in_another_worker(edits):
     if not (child := os.fork()):
         try:
-            balance.note_wait(wait)
+            serve(edits)
             closes(age=2)
         finally:
             os._exit(0)
@@ -46,18 +53,37 @@ def in_another_worker(wait):
 
 @pytest.mark.parametrize(
     ("own", "other", "workers", "expected"),
-    [(2, 0, 2, True), (2, 0.8, 2, True), (2, 1.2, 2, False), (2, 1.2, 3, True), (0.3, 0, 2, False), (2, 0, 1, False)],
+    [(19, 0, 2, True), (19, 15, 2, True), (19, 18, 2, False), (19, 18, 3, True), (12, 0, 2, False), (19, 0, 1, False)],
 )
-def test_a_connection_is_closed_only_where_another_worker_would_be_much_quicker(own, other, workers, expected):
+def test_a_connection_is_closed_only_where_another_worker_has_clearly_less_to_do(own, other, workers, expected):
     in_another_worker(other)
-    balance.note_wait(own)
+    serve(own)
     assert closes(workers) is expected
 
 
-def test_few_are_closed_at_once_and_none_once_the_worker_has_caught_up(clock):
-    balance.note_wait(2)
-    assert [closes(), closes()] == [True, False]
+def test_one_user_who_fills_a_worker_keeps_it():
+    serve(19, waited=0)
+    assert not closes()
+
+
+def test_no_more_are_passed_on_than_would_even_the_workers():
+    in_another_worker(14)
+    serve(19)
+    assert [closes() for _ in range(5)] == [True, True, True, False, False]
+
+
+def test_old_work_is_forgotten_here_and_in_a_worker_that_has_gone_quiet(clock):
+    in_another_worker(19)
+    serve(19)
+    assert not closes()
     clock.now += 1
     assert closes()
-    clock.now += 1
+    clock.now += 1.5
     assert not closes()
+
+
+def test_jobs_do_not_count_since_they_fill_any_time_that_is_left():
+    for terms in (Terms(0), Terms(3, is_job=True), Terms(0.1)):
+        with in_turn(terms):
+            pass
+    assert len(balance._served) == 2

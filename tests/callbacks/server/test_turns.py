@@ -41,6 +41,18 @@ def test_long_work_lets_others_go_at_its_checkpoints():
         assert other.result() == "served"
 
 
+@pytest.mark.parametrize(("handicap", "expected"), [(30, ["edit"]), (0, [])])
+def test_only_less_urgent_work_gives_way_before_its_turn_is_over(handicap, expected, monkeypatch):
+    monkeypatch.setattr(turns, "TURN", 30)
+    served = []
+    with ThreadPoolExecutor(1) as pool, in_turn(Terms(handicap)):
+        pool.submit(take_turn, Terms(0), lambda: served.append("edit"))
+        while not turns._QUEUE._waiting:
+            time.sleep(0.001)
+        checkpoint()
+        assert served == expected
+
+
 def test_an_edit_goes_ahead_of_a_job_that_came_first():
     served = []
     with ThreadPoolExecutor(2) as pool, in_turn(Terms(0)):
