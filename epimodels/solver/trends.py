@@ -22,7 +22,8 @@ class Trends(NamedTuple):
     @classmethod
     def at_end(cls, unknowns: Array, basis: Basis, width: float) -> "Trends":
         """By differences over the last three nodes."""
-        before, last = width * np.diff(basis.nodes[-3:])
+        early, middle, late = basis.nodes[-3:].tolist()
+        before, last = width * (middle - early), width * (late - middle)
         magnitude = np.abs(unknowns[..., -3:]) + EXTINCT
         first, second, third = magnitude[..., 0], magnitude[..., 1], magnitude[..., 2]
         slopes = (np.abs(third - second) * (before / last) + EXTINCT) / (np.abs(second - first) + EXTINCT)
@@ -36,6 +37,7 @@ class Trends(NamedTuple):
         least, most = _RANGE
         exponent = np.minimum(np.maximum(self.growth * width, least), most)
         factors = np.exp(exponent[..., None] * basis.nodes)
-        rising, elapsed = follows & (self.growth > 0), width * basis.nodes
-        factors[rising] = 1 + self.growth[rising, None] * elapsed * exprel(self.slowing[rising, None] * elapsed)
+        if np.count_nonzero(rising := follows & (self.growth > 0)):
+            growth, slowing, elapsed = self.growth[rising], self.slowing[rising], width * basis.nodes
+            factors[rising] = 1 + growth[:, None] * elapsed * exprel(slowing[:, None] * elapsed)
         return np.asarray(latest[..., None] * factors)
