@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 _LATELY = 2.0  # seconds, over which each of the following is summed
 _NEARLY_FULL = 1.4  # seconds of work, below which a worker keeps every connection
 _QUEUEING = 0.4  # seconds of waiting. With less, the work may be one user's, who would gain nothing by moving
-_BUSIER = 0.25  # seconds of work more than another worker
+_BUSIER = 0.35  # seconds of work more than another worker
 _PLACES = 512  # for workers, which take them in order of birth
 
 

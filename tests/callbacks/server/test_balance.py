@@ -53,7 +53,7 @@ def in_another_worker(edits):
 
 @pytest.mark.parametrize(
     ("own", "other", "workers", "expected"),
-    [(19, 0, 2, True), (19, 15, 2, True), (19, 18, 2, False), (19, 18, 3, True), (12, 0, 2, False), (19, 0, 1, False)],
+    [(19, 0, 2, True), (19, 15, 2, True), (19, 17, 2, False), (19, 17, 3, True), (12, 0, 2, False), (19, 0, 1, False)],
 )
 def test_a_connection_is_closed_only_where_another_worker_has_clearly_less_to_do(own, other, workers, expected):
     in_another_worker(other)
@@ -67,7 +67,7 @@ def test_one_user_who_fills_a_worker_keeps_it():
 
 
 def test_no_more_are_passed_on_than_would_even_the_workers():
-    in_another_worker(14)
+    in_another_worker(13)
     serve(19)
     assert [closes() for _ in range(5)] == [True, True, True, False, False]
 
