@@ -11,9 +11,9 @@ import time
 from collections import deque
 from typing import Any, NamedTuple
 
-_LATELY = 2.0  # seconds, over which each of the following is summed
+_LATELY = 2.0  # seconds, over which the following are taken
 _NEARLY_FULL = 1.4  # seconds of work, below which a worker keeps every connection
-_QUEUEING = 0.4  # seconds of waiting. With less, the work may be one user's, who would gain nothing by moving
+_QUEUEING = 0.15  # seconds that a request waits on average. With less, a missed cache costs more than a move gains
 _BUSIER = 0.35  # seconds of work more than another worker
 _PLACES = 512  # for workers, which take them in order of birth
 
@@ -43,7 +43,7 @@ def close_if_busier(worker: Any, request: Any) -> None:
             _served.popleft()
         worked = sum(each.worked for each in _served)
         _busy_until[worker.age % _PLACES] = now + worked
-        if worked < _NEARLY_FULL or sum(each.waited for each in _served) < _QUEUEING:
+        if worked < _NEARLY_FULL or sum(each.waited for each in _served) < _QUEUEING * len(_served):
             return
         if sum(until - now > worked - _BUSIER for until in _busy_until) < worker.cfg.workers:
             request.force_close()
