@@ -130,14 +130,14 @@ def chromium() -> Iterator[Browser]:
         browser.close()
 
 
-_DRAWN = """() => document.body.dataset.state === "ready"
+_DRAWN = """() => document.body.dataset.state === "ready" && !("addressLags" in document.body.dataset)
     && [...document.querySelectorAll(".graph")].every((graph) => graph.querySelector(".main-svg"))"""
 _DRAW_THOSE_THAT_WAIT = """() => document.querySelector("[data-shown]:is([data-state=waiting], [data-state=draft])")
     && dispatchEvent(new Event("beforeprint"))"""
 
 
 def settle(page: Page, *, whole: bool = True) -> None:
-    """Wait until every panel is up to date and drawn; or without `whole`, those that a user would get."""
+    """Wait until the address and every panel are up to date; or without `whole`, the panels that a user would get."""
     for _ in range(2):  # a chart is mounted a moment after its panel is filled
         page.wait_for_function(_DRAWN, polling=20, timeout=90_000)  # the default keeps the browser painting frames
         if whole:

@@ -22,9 +22,13 @@ function pauseNeeded() {
   return changes.length < BURST ? 0 : Math.max(...changes) + PACE_MS - now;
 }
 
+/** Whatever reads the address from outside, as the tests do, must wait while this is set. @param {boolean} lags */
+const markLag = (lags) => document.body.toggleAttribute("data-address-lags", lags);
+
 // After Back or Forward, a change that still waits would overwrite another entry.
 addEventListener("popstate", () => {
   clearTimeout(timer);
+  markLag(false);
   owesEntry = false;
 });
 
@@ -38,8 +42,9 @@ export function remember(asNewEntry, tries = 1) {
   clearTimeout(timer);
   const changed = location.href !== address();
   owesEntry = changed && (owesEntry || asNewEntry);
+  const pause = changed ? pauseNeeded() : 0;
+  markLag(pause > 0);
   if (!changed) return;
-  const pause = pauseNeeded();
   if (pause > 0) {
     timer = setTimeout(remember, Math.ceil(pause), false, tries);
     return;

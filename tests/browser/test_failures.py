@@ -131,7 +131,11 @@ def test_a_long_drag_stays_within_safari_s_limit_and_the_address_catches_up(brow
           }
           return history.length;
         }""")
-        page.clock.run_for(61_100)
+        page.clock.run_for(60_010)
+        lags = "'addressLags' in document.body.dataset"
+        assert page.evaluate(lags) and page.evaluate("location.search") != "?step=400"
+        page.clock.run_for(1_100)
+        assert not page.evaluate(lags)
         times = page.evaluate("times")
         assert 60 < max(sum(start <= time <= start + 30_000 for time in times) for start in times) < 100
         assert page.evaluate("[location.search, history.length]") == ["?step=400", entries + 1]
