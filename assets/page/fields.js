@@ -34,6 +34,18 @@ export function hold(slider) {
   held = slider;
 }
 
+/**
+ * Tab selects a box's text, and the next key must replace it even if an answer comes in between.
+ * @param {HTMLInputElement} control
+ * @param {string} text
+ */
+function replaceText(control, text) {
+  if (control.value === text) return;
+  const selected = control.selectionStart === 0 && control.selectionEnd === control.value.length;
+  control.value = text;
+  if (selected && control === document.activeElement) control.select();
+}
+
 /** @param {HTMLElement} element */
 function show(element) {
   const { field = "", hint, usual = "" } = element.dataset;
@@ -42,7 +54,7 @@ function show(element) {
   if (!value || isPending(field) || control === held) return;
   if (control.type === "range") place(control, value);
   else if (control.type === "checkbox") control.checked = value.text === "1";
-  else if (control !== typingIn && !refused.has(field) && control.value !== value.text) control.value = value.text;
+  else if (control !== typingIn && !refused.has(field)) replaceText(control, value.text);
 }
 
 /**

@@ -85,6 +85,16 @@ def test_a_country_with_two_deliveries(go_to, order):
     assert (study.people, doses) == (5e6, pytest.approx([400_000, 1_000_000], rel=1e-3))
 
 
+def test_typing_replaces_a_selected_box_that_an_answer_has_just_changed(go_to):
+    page = go_to("/?model=programme&preset=district&view=plan")
+    cases = box(page, "Infections a day")
+    cases.select_text()
+    box(page, "People").evaluate("x => (x.value = 50000, x.dispatchEvent(new Event('change', { bubbles: true })))")
+    expect(cases).to_have_value("75")
+    page.keyboard.type("5")
+    expect(cases).to_have_value("5")
+
+
 def test_a_date_is_sent_only_once_it_is_whole(go_to, recorded):
     def dates():
         return [value for request in sent for name, value in request.get("edits", ()) if name == "today"]
