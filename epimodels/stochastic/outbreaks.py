@@ -54,8 +54,7 @@ def _block(schedule: Schedule, marks: Array, task: tuple[int, np.random.SeedSequ
     start = start_of(schedule, runs, rng)
     infections = spread(schedule, start, rng)
     admissions, deaths = AdmissionsAndDeaths(schedule, start, infections, rng).totals()
-    by_step = infections.unvaccinated.sum(axis=1)
-    by_step += infections.vaccinated.sum(axis=1)
+    by_step = infections.by_step()
     total, last_step = by_step.sum(axis=0), schedule.steps - 1 - (by_step[::-1] > 0).argmax(axis=0)
     # The latest of so many moments that are spread evenly over the step.
     within = rng.random(runs) ** (1 / np.maximum(by_step[last_step, np.arange(runs)], 1))

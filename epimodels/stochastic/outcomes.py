@@ -87,12 +87,13 @@ class AdmissionsAndDeaths:
         total = self._drawn(self._first_cases, first) + self._rng.poisson(owed.sum(axis=0))
         by_horizon = outcome.chance_by(schedule.middles, end)
         for cases, chances in zip(self._infections, (by_horizon, by_horizon * self._if_vaccinated), strict=True):
-            if not cases.any():
+            if cases is None:
                 continue
             level = np.floor(chances / (_POOLED_CHANGE * chances.max() or 1) + 0.5)
             starts = np.flatnonzero((np.diff(level, prepend=-1) != 0) | (np.arange(len(level)) % _POOLED_STEPS == 0))
             means = np.add.reduceat(chances, starts) / np.diff(starts, append=len(chances))
-            total += self._drawn(np.add.reduceat(cases, starts), outcome.multiples * means[:, None, None]).sum(axis=0)
+            pools = np.array([pool.sum(axis=0) for pool in np.split(cases, starts[1:])])
+            total += self._drawn(pools, outcome.multiples * means[:, None, None]).sum(axis=0)
         return total
 
     def _cohorts(self) -> Iterator[_Cohort]:
@@ -100,7 +101,7 @@ class AdmissionsAndDeaths:
         for step, time in enumerate(self._schedule.middles):
             checkpoint()
             for cases, risk in zip(self._infections, (1.0, self._if_vaccinated[step]), strict=True):
-                if cases[step].any():
+                if cases is not None and cases[step].any():
                     yield _Cohort(time, cases[step], np.full_like(self._severity, risk))
 
     def _owed_by_step(self, outcome: _Outcome) -> Array:

@@ -60,7 +60,7 @@ class Turnover:
         waning = max(then.number("m0") for _, then in schedule.scenario.epochs())
         fastest = max(waning, self._mu.max(), self._fading.max(), 1e-100)
         self._stride = max(int(min(_LONGEST_STRIDE, _LARGEST_CHANCE / fastest) / schedule.step + 1e-6), 1)
-        self._active = bool(fastest > 1e-100 or self._births.any())
+        self.active = bool(fastest > 1e-100 or self._births.any())
         width = self._stride * schedule.step
         self._classes = [_ExpectedAges(schedule, name, width, start[name]) for name in "IR"] if waning else []
         self._onsets = np.zeros(start["S"].shape)
@@ -68,7 +68,7 @@ class Turnover:
     def after(self, step: int, people: dict[str, Array], onsets: Array) -> None:
         if self._classes:
             self._onsets += onsets
-        if not self._active or (step + 1) % self._stride:
+        if not self.active or (step + 1) % self._stride:
             return
         rng, span, days = self._rng, slice(step + 1 - self._stride, step + 1), self._stride * self._schedule.step
         surviving = math.exp(-days * self._mu[span].mean())
