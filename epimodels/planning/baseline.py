@@ -1,6 +1,7 @@
 """Doing nothing: the scenario with only those changes that happen whatever the plan."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from epimodels.cache import cached
 from epimodels.scenario import Change, Scenario
@@ -43,10 +44,8 @@ def without(scenario: Scenario, names: Collection[str]) -> Scenario:
     """
     kept = scenario.by_name.keys() - names | {scenario.declaration.roles.stock or ""}
     changes = (change if in_situation(scenario, change) else change.acting_on(kept) for change in scenario.changes)
-    return scenario.updated(
-        parameters={name: 0 for name in standing_measures(scenario) if name in names},
-        changes=[change.to_json() for change in changes if change.names],
-    )
+    stopped = {name: 0 for name in standing_measures(scenario) if name in names}
+    return replace(scenario, changes=tuple(change for change in changes if change.names)).with_numbers(stopped)
 
 
 @cached

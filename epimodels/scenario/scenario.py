@@ -26,6 +26,7 @@ VERSION = 1
 INITIAL = "initial."  # `initial.I` names a starting total wherever a parameter's name is expected
 CHANGES = "changes."  # and `changes.0.from` one of the numbers of a timed change
 _ROUNDING = 1e-8  # of the population; a start that was written with ten digits must still be accepted
+_BYTES_PER_NUMBER = 200  # with its name, and its places in the tables that are cached
 _KEYS = ("version", "model", "preset", "parameters", "initial", "t_end", "changes", "groups", "study")
 
 
@@ -125,13 +126,26 @@ class Scenario:
     def __repr__(self) -> str:
         return f"Scenario.from_dict({replace(self, _incidence=(None, None)).to_dict()})"
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self._parameters, self._initial, self.t_end, self.changes, self.groups))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Text hashes differently in another process."""
+        return {name: value for name, value in vars(self).items() if name != "_hash"}
+
     def __sizeof__(self) -> int:
         return self._size
 
     @cached_property
     def _size(self) -> int:
         """Found once, since one scenario is in the keys of many cached results."""
-        return size_of(vars(self))
+        profiles = [value for _, value in self._parameters if not isinstance(value, float)]
+        each = _BYTES_PER_NUMBER * (len(self._parameters) + len(self._initial))
+        return each * len(self.epochs()) + size_of([profiles, self.changes, self.groups])
 
     @property
     def declaration(self) -> Model:
@@ -149,7 +163,11 @@ class Scenario:
 
     @property
     def parameters(self) -> Mapping[str, Value]:
-        return MappingProxyType(dict(self._parameters))
+        return MappingProxyType(self._values)
+
+    @cached_property
+    def _values(self) -> dict[str, Value]:
+        return dict(self._parameters)
 
     @property
     def initial(self) -> Mapping[str, float]:
@@ -201,9 +219,8 @@ class Scenario:
 
     def number(self, name: str) -> float:
         """A parameter as one number: for a profile, its greatest value or its area."""
-        for own, value in self._parameters:  # the usual case, which need not work out every other number
-            if own == name:
-                return level_of(value)
+        if name in self._values:  # the usual case, which need not work out every other number
+            return level_of(self._values[name])
         return self._numbers[one_of("parameter", name, self._numbers)]
 
     def at_number(self, name: str, number: float) -> Any:

@@ -23,7 +23,7 @@ def _checked(field: str, parameter: Parameter, profile: Profile) -> Profile:
 
 def level_of(value: Value) -> float:
     """The one number that stands for a value: for a profile, its greatest value or its area."""
-    return value.level if isinstance(value, Profile) else value
+    return value if isinstance(value, (float, int)) else value.level
 
 
 def at_level(field: str, parameter: Parameter, value: Value, level: object) -> Value:

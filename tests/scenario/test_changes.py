@@ -1,6 +1,9 @@
 """Timed changes combine as the format says."""
 
+import os
 import pickle
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -74,3 +77,9 @@ def test_a_change_s_numbers_have_names():
     )
     assert {name: after.number(name) for name in numbers} == numbers
     assert Scenario.from_dict(after.to_dict()) == after == pickle.loads(pickle.dumps(after))
+
+
+def test_a_scenario_from_another_process_is_found_in_this_one_s_caches():
+    code = "import pickle, epimodels; s = epimodels.Scenario.from_dict({}); hash(s); print(pickle.dumps(s).hex())"
+    printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "1"}, text=True)
+    assert pickle.loads(bytes.fromhex(printed)) in {DEFAULT}
