@@ -193,7 +193,8 @@ class Gamma(Density):
 
     def _log_density(self, age: Array) -> Array:
         shape, scale = self._shape_scale
-        return (shape - 1) * np.log(age / scale) - age / scale - math.lgamma(shape) - math.log(scale)
+        scaled = age / scale
+        return (shape - 1) * np.log(scaled) - scaled - (math.lgamma(shape) + math.log(scale))
 
     def _cumulative(self, age: Array) -> Array:
         shape, scale = self._shape_scale

@@ -43,10 +43,10 @@ class Rate:
 
     def __call__(self, age: Array) -> Array:
         level, others = self._level_and_others
-        total = level * (age >= 0)
-        for scale, profile, start in others:
-            total = total + scale * profile(age) * (age >= start)
-        return np.asarray(total)
+        terms = [scale * profile(age) * (age >= start) for scale, profile, start in others]
+        if len(others) < len(self.terms) or not terms:
+            terms.insert(0, level * (age >= 0))
+        return np.asarray(sum(terms[1:], terms[0]))
 
     def integral(self, age: Array) -> Array:
         level, others = self._level_and_others
@@ -106,15 +106,21 @@ def lag(days: Any) -> Rate:
     return Rate(Term(1.0, _AT_START, days))
 
 
+def _is_stepped(value: Any) -> bool:
+    return value.dtype.kind == "c" if isinstance(value, np.ndarray) else isinstance(value, complex)
+
+
 def least(first: Any, second: Any) -> Array:
     """The minimum, for arrays too. A complex step follows whichever is less, and `first` if they are equal."""
-    smaller = np.minimum(first, second)
-    return np.where(smaller.real == np.real(first), first, second) if smaller.dtype.kind == "c" else smaller
+    if _is_stepped(first) or _is_stepped(second):
+        return np.where(first.real <= second.real, first, second)
+    return np.minimum(first, second)
 
 
 def greatest(first: Any, second: Any) -> Array:
-    larger = np.maximum(first, second)
-    return np.where(larger.real == np.real(first), first, second) if larger.dtype.kind == "c" else larger
+    if _is_stepped(first) or _is_stepped(second):
+        return np.where(first.real >= second.real, first, second)
+    return np.maximum(first, second)
 
 
 Response = Callable[[Array], Array]

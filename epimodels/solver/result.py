@@ -197,17 +197,19 @@ class Result:
         if self._model.patients not in self.columns:
             return None
         day, peak = self.extreme(self._model.patients)
-        return Hospital(peak, day, self._days_over(day), float(self.at(self.reached, LEDGER["admissions"])))
+        return Hospital(peak, day, self._days_over(day, peak), float(self.at(self.reached, LEDGER["admissions"])))
 
-    def _days_over(self, peak_day: float) -> float:
+    def _days_over(self, peak_day: float, peak: float) -> float:
         """Timed changes may alter the beds. Each crossing is placed by a straight line between close times."""
         if not self._model.roles.beds:
             return 0.0
         starts = np.array([epoch.start for epoch in self._run.epochs])
         beds = np.array([getattr(epoch.system.p, self._model.roles.beds) for epoch in self._run.epochs])
+        if not np.any((beds > 0) & (beds < peak)):
+            return 0.0
         mesh = self._curves.mesh
         close = np.interp(np.arange((len(mesh) - 1) * _PARTS_OF_A_STEP) / _PARTS_OF_A_STEP, np.arange(len(mesh)), mesh)
-        times = np.unique(np.minimum([*close, peak_day, self.reached], self.reached))
+        times = np.unique(np.minimum(np.append(close, [peak_day, self.reached]), self.reached))
         limit = beds[starts.searchsorted((times[:-1] + times[1:]) / 2, "right") - 1]
         occupied = self.at(times, self._model.patients)
         first, last = occupied[:-1] - limit, occupied[1:] - limit
