@@ -21,7 +21,7 @@ from epimodels.study.calculations.outcome_map import map_burdens, map_side, poin
 
 from .delay_form import compiled
 
-_DRAWS, _SIDE, _REPEATS, _COMPARED = 200, 30, 5, 12
+_DRAWS, _SIDE, _REPEATS, _ROUNDS, _COMPARED = 200, 30, 5, 15, 12
 _RANGES = {"phi": (0.001, 0.003), "sigma": (0.1, 0.3), "tau1": (0, 2), "tau2": (60, 180), "beta_scale": (0.75, 1.25)}
 _PROGRAMME_RANGES = {"sigma": (0.1, 0.3), "tau3": (7, 21), "beta_scale": (0.85, 1.15), "changes.0.from": (20, 70)}
 
@@ -62,6 +62,11 @@ def main() -> None:
     warnings.simplefilter("ignore", UserWarning)  # jitcdde's, about sampling more often than it steps
     default, programme = Scenario.from_dict({}), Scenario.of_preset("programme").updated(t_end=365)
     jitcdde = partial(compiled(default), np.linspace(0, default.t_end, 101), 1e-5)
+
+    def peer() -> float:
+        """Timed on both sides of each round, since the machine's speed changes between rounds."""
+        return statistics.median(map(_cpu_seconds, [jitcdde] * 9))
+
     # What is timed, and the runs that it makes.
     cases: dict[str, tuple[Callable[[], object], Callable[[], list[Member]]]] = {
         f"{_DRAWS}-draw ensemble, {name}": (
@@ -77,15 +82,15 @@ def main() -> None:
         case()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        rounds = [(_cpu_seconds(case), statistics.median(map(_cpu_seconds, [jitcdde] * 9))) for _ in range(_REPEATS)]
-        took, theirs = np.median(rounds, axis=0)
+        before, own, after = np.array([(peer(), _cpu_seconds(case), peer()) for _ in range(_ROUNDS)]).T
+        took, ratio = np.median(own), np.median(own / len(members) / ((before + after) / 2))
         some = members[:: len(members) // _COMPARED]
         alone = statistics.mean(_cpu_seconds(partial(run_scenario, member.scenario)) for member in some)
         each = took / len(members)
         print(f"{name}: {took:.2f} s, {peak / 2**20:.0f} MB at most")
         print(f"  a member: {1e3 * each:.2f} ms, {alone / each:.0f} times faster than alone")
         if members[0].scenario.model == default.model:
-            print(f"  against jitcdde at rtol 1e-5 ({1e3 * theirs:.1f} ms): {each / theirs:.2f} (target: at most 1)")
+            print(f"  against jitcdde at rtol 1e-5 ({1e3 * np.median(after):.1f} ms): {ratio:.2f} (target: at most 1)")
         print(
             f"  {sum(isinstance(member, Result) for member in members)} handed back; largest estimated error "
             f"{max(member.error for member in members):.0e}, true error of {len(some)} {max(map(_error, some)):.0e}"
