@@ -37,10 +37,10 @@ _NARROW_SD = 2.0  # days; a narrower density could pass unseen between nodes, as
 
 def _submesh(system: System, name: str, span: float, integrals: dict[int, Integral]) -> Submesh:
     """Epochs and runs share those that are the same."""
-    weights = ((row, integral.weight.terms, integral.response) for row, integral in integrals.items())
-    key = ("submesh", system.model.key, name, span, system.hazards[name].terms, *weights)
     if any(integral.response for integral in integrals.values()):  # no two systems have the same function
         return Submesh(system, name, span, integrals)
+    weights = ((row, integral.weight.terms) for row, integral in integrals.items())
+    key = ("submesh", system.model.key, name, span, system.hazards[name].terms, *weights)
     return CACHE.get(key, lambda: Submesh(system, name, span, integrals))
 
 
