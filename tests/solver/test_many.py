@@ -155,6 +155,16 @@ def test_differences_are_smooth_across_the_grid(name, centre):
     assert slopes(1e-6) == pytest.approx((ends[1].deaths - ends[0].deaths) / 0.02, 0.01)
 
 
+def test_the_peak_found_on_the_way_is_that_of_the_whole_curve():
+    """A later wave is the highest in some members, and only just in a few."""
+    surge = {"changes": [{"from": 150, "scale": {"beta_scale": 1}}], "t_end": 500, "parameters": {"beta_scale": 0.6}}
+    factors = np.linspace(1, 3, 30).tolist()
+    members = run_many([Scenario.from_dict(surge).with_numbers({"changes.0.scale.beta_scale": x}) for x in factors])
+    days, peaks = np.transpose([member.extreme("I") for member in members])
+    assert days.min() < 150 < days.max()
+    assert [member.outcome.peak for member in members] == pytest.approx(peaks, rel=1e-8)
+
+
 def test_a_fading_outbreak_whose_peak_is_its_start_is_not_handed_back():
     fading = Scenario.of_preset("programme", "influenza").with_numbers({"beta_scale": 0.3}).updated(t_end=60)
     (member,) = run_many([fading])

@@ -43,23 +43,26 @@ class DiscreteConvolution:
         """Drop what was worked out for the coming steps, since the history has been rewritten."""
         self._ahead_from = -_AHEAD
 
-    def convolve(self, past: Array, steps_taken: int) -> Array:
-        """(3, members), from `past` (steps, 3, members), which ends with the latest step."""
+    def convolve(self, past: Array, steps_taken: int, out: Array) -> None:
+        """`out` is (3, members), and `past` (steps, 3, members) ends with the latest step."""
         inflow = past[-self._lags :].reshape(3 * self._lags, -1)
-        if not self._first_own:
-            return np.einsum("iln,ln->in", self._own, inflow)
+        if not self._own.size:
+            out[...] = self._shared_part(inflow, steps_taken)
+            return
+        np.einsum("iln,ln->in", self._own, inflow[self._first_own :], out=out)
+        if self._first_own:
+            out += self._shared_part(inflow, steps_taken)
+
+    def _shared_part(self, inflow: Array, steps_taken: int) -> Array:
         if inflow.size <= _FITS_IN_CACHE:
-            convolved = self._shared.dot(inflow)
-        else:
-            since = steps_taken - self._ahead_from
-            if since >= _AHEAD:
-                self._ahead, self._ahead_from, since = self._later.dot(inflow).reshape(_AHEAD, 3, -1), steps_taken, 0
-            recent = 3 * max(self._lags - since, 0)
-            convolved = self._shared[:, recent:].dot(inflow[recent:])
-            convolved += self._ahead[since]
-        if self._own.size:
-            convolved += np.einsum("iln,ln->in", self._own, inflow[self._first_own :])
-        return convolved
+            return self._shared.dot(inflow)
+        since = steps_taken - self._ahead_from
+        if since >= _AHEAD:
+            self._ahead, self._ahead_from, since = self._later.dot(inflow).reshape(_AHEAD, 3, -1), steps_taken, 0
+        recent = slice(3 * max(self._lags - since, 0), self._first_own)
+        if recent.start >= recent.stop:
+            return np.asarray(self._ahead[since])
+        return np.asarray(self._ahead[since] + self._shared[:, recent].dot(inflow[recent]))
 
 
 class RecursiveConvolution:
@@ -77,9 +80,10 @@ class RecursiveConvolution:
         decay = [np.zeros(members) if kernel.rate is None else np.exp(-kernel.rate * step) for kernel in kernels]
         self._decay = at_each_node(decay)
         self._inflow = np.zeros((EXPONENTIAL_LAGS, 3, count, members))
-        self._by_lag, self._lags = self._inflow.reshape(-1, count, members), tuple(self._inflow)  # views, made once
+        # Views, made once.
+        self._by_lag, self._lags = self._inflow.reshape(-1, count, members).swapaxes(0, 1), tuple(self._inflow)
         self._shared = all(kernel.shared for kernel in kernels)
-        self._weights = (earlier[..., 0] if self._shared else earlier.transpose(1, 2, 0, 3)).copy()
+        self._weights = (earlier[..., 0] if self._shared else earlier).copy()
         rows = 3 * (heads[:, None] - self._first_lag - np.arange(2)[:, None, None, None]) + np.arange(3)[:, None, None]
         self._places = rows[..., 0] if self._shared else rows * members + np.arange(members)  # whole rows copy faster
         self.forget()
@@ -98,14 +102,14 @@ class RecursiveConvolution:
             self._inflow[2, :, place][:, members] = np.einsum("ln,lin->in", decay, past) + beyond
 
     def convolve(self, past: Array, out: Array) -> None:
-        """`out` is (3, kernels, members). `past` holds all buffers, shifted so that each ends at its head."""
+        """`out` is (kernels, 3, members). `past` holds all buffers, shifted so that each ends at its head."""
         places, inflow = self._places[self._unread], self._inflow[self._unread]
         if self._shared:
             past.reshape(-1, past.shape[-1]).take(places, 0, inflow, "clip")
-            np.matmul(self._weights, self._by_lag.swapaxes(0, 1), out=out.swapaxes(0, 1))
+            np.matmul(self._weights, self._by_lag, out=out)
         else:
             past.take(places, out=inflow, mode="clip")
-            np.einsum("iltn,ltn->itn", self._weights, self._by_lag, out=out)
+            np.einsum("tiln,tln->tin", self._weights, self._by_lag, out=out)
 
     def advance(self) -> None:
         """What was read is a step older."""

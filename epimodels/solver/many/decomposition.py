@@ -160,7 +160,7 @@ class Decomposition:
                             decomposition[key := component.key] = component
                             gains.setdefault((row, key), np.zeros(batch.starts.shape))[epoch] += gain
         exponentials = (component for component in decomposition.values() if isinstance(component, ExponentialKernel))
-        self.exponentials = sorted(exponentials, key=lambda kernel: kernel.shared)
+        self.exponentials = sorted(exponentials, key=lambda kernel: kernel.shared)  # each kind is then one slice
         self.tabulated = [component for component in decomposition.values() if isinstance(component, TabulatedKernel)]
         places = {component.key: place for place, component in enumerate(self.components)}
         # A *link* adds one component, times a gain, to one integral.

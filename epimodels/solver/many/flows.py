@@ -107,10 +107,9 @@ def _term(value: Any) -> Hashable:
 
 def _bound(function: Callable[..., Any], operands: list[Array], out: Array) -> Callable[[], object]:
     """A call that writes into `out`."""
-    if function in (np.add, np.multiply, np.divide):
+    by_position = function in (np.add, np.multiply, np.divide) or isinstance(function, SumAcross)
+    if by_position:
         return partial(function, *operands, out)  # a keyword would cost half as much again
-    if isinstance(function, SumAcross):
-        return partial(function, operands[0], out)
     if isinstance(function, np.ufunc):
         return partial(function, *operands, out=out)
     return lambda: np.copyto(out, function(*operands))
@@ -135,13 +134,14 @@ class BatchFlows:
                     sign = np.sign(coefficient[coefficient != 0][0])  # so that an outflow and its inflow share a term
                     term, coefficient = _times(term, sign * coefficient + 0.0), sign
                 entries.append((output, term, coefficient))
-        terms = list(dict.fromkeys([*inputs, *(term for _, term, _ in entries)]))
-        self._matrix = np.zeros((len(outputs), len(terms)))
+        terms = [*dict.fromkeys(term for _, term, _ in entries if term not in inputs), *inputs]
+        summed = 1 + max(terms.index(term) for _, term, _ in entries)  # the last inputs may be in no sum
+        self._matrix = np.zeros((len(outputs), summed))
         for output, term, coefficient in entries:
             self._matrix[output, terms.index(term)] += coefficient
 
         self._values = np.ones((len(terms), len(batch)))
-        self.inputs = self._values[: len(inputs)]
+        self.inputs, self._summed = self._values[-len(inputs) :], self._values[:summed]
         self._rows: dict[Hashable, Array] = dict(zip(terms, self._values, strict=True))
         self._planned: set[Hashable] = set()
         self._calls: list[Callable[[], object]] = []
@@ -181,4 +181,4 @@ class BatchFlows:
     def __call__(self, out: Array) -> None:
         for call in self._calls:
             call()
-        self._matrix.dot(self._values, out)
+        self._matrix.dot(self._summed, out)

@@ -1,6 +1,7 @@
 """The history of a batch's inflows, and the integrals over it."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class BatchHistory:
         # How many past steps each class keeps one by one. Older ones count only through the running sums.
         self._kept = [(decomposition.span(name) / step).astype(int) + EXPONENTIAL_LAGS + 1 for name in classes]
         self._depths = [int(self._kept[k].max()) for k in (*range(len(classes)), *self.lagged)]
-        self._heads = np.cumsum(np.add(self._depths, SPARE_STEPS), dtype=int) - SPARE_STEPS
+        self._heads = [end - SPARE_STEPS for end in accumulate(depth + SPARE_STEPS for depth in self._depths)]
         self._past = np.zeros((sum(self._depths) + SPARE_STEPS * len(self._depths), 3, members))
         self._steps_taken = self._written = 0
         self._buffer = [classes.index(component.over) for component in decomposition.components]
@@ -50,7 +51,6 @@ class BatchHistory:
             self._buffer[place] = len(classes) + lag
 
         self._tabulated = [DiscreteConvolution(kernel, step) for kernel in decomposition.tabulated]
-        self._convolved = np.zeros((3, len(decomposition.components), members))
         self._heights = np.zeros((len(decomposition.components), members))
         self._rests = np.zeros((len(decomposition.components), 3, 3, members))
         self._at_once = np.zeros(self._heights.shape)  # 1 for a point mass at age 0
@@ -84,7 +84,7 @@ class BatchHistory:
         own = sum(not kernel.shared for kernel in exponentials)
         for places in (slice(0, own), slice(own, len(exponentials))):
             if kernels := exponentials[places]:
-                yield places, RecursiveConvolution(kernels, self._heads[self._buffer[places]], self.step)
+                yield places, RecursiveConvolution(kernels, np.take(self._heads, self._buffer[places]), self.step)
 
     def _recent(self, buffer: int) -> Array:
         """A view (steps, 3, members) that ends with the latest step."""
@@ -135,12 +135,15 @@ class BatchHistory:
         decomposition = self.decomposition
         gains = decomposition.gains[:, epoch, self._everyone]
         self.heights = self._summing @ (gains * self._heights[decomposition.link_component])
-        self._gains = at_each_node(gains)
-        self._shared_links = None  # or (integrals, components), if all members have the same gains
-        if not np.ptp(gains, axis=1).any():
-            self._shared_links = (self._summing * gains[:, 0]) @ np.eye(len(decomposition.components))[
-                decomposition.link_component
-            ]
+        # A gain that all members share goes in one matrix. Any other link is worked out as one more component.
+        own, components = np.ptp(gains, axis=1) > 0, len(decomposition.components)
+        shared = (self._summing * gains[:, 0] * ~own) @ np.eye(components)[decomposition.link_component]
+        self._to_integrals = np.hstack([shared, self._summing[:, own]])
+        self._own_components = decomposition.link_component[own]
+        self._own_gains = at_each_node(gains[own]).swapaxes(0, 1).copy()
+        terms = np.zeros((self._to_integrals.shape[1], len(NODES), len(epoch)))
+        self._convolved, self._own_links, self._by_node = terms[:components], terms[components:], terms.swapaxes(0, 1)
+        self._outs = [(recursive, self._convolved[places]) for places, recursive in self._recursive]
         in_use = decomposition.link_component[gains.any(axis=1)]
         self._in_use = [
             (place, kernel)
@@ -185,26 +188,25 @@ class BatchHistory:
 
     def correct(self, entered: Array) -> None:
         """Use `entered` (3, buffers, members) as the estimate of this step's inflow, in place of extrapolation."""
-        latest = self._past[self._heads + self._written - 1]
+        latest = self._past[[head + self._written - 1 for head in self._heads]]
         difference = entered.swapaxes(0, 1) - EXTRAPOLATED @ latest
-        self._correction = np.einsum("pikn,pkn->ipn", self._rests, difference[self._buffer])
+        self._correction = np.einsum("pikn,pkn->pin", self._rests, difference[self._buffer])
 
     def convolve(self) -> Array:
         """What the earlier steps add to each integral during this one: (3, integrals, members)."""
         convolved, past = self._convolved, self._past[self._written :]
-        for places, recursive in self._recursive:
-            recursive.convolve(past, convolved[:, places])
+        for recursive, out in self._outs:
+            recursive.convolve(past, out)
         for lag, place in enumerate(self._lags):
-            convolved[:, place] += self._restored[lag]
+            convolved[place] += self._restored[lag]
         for place, kernel in self._in_use:
-            convolved[:, place] = kernel.convolve(self._recent(self._buffer[place]), self._steps_taken)
+            kernel.convolve(self._recent(self._buffer[place]), self._steps_taken, convolved[place])
         if self._correction is not None:
-            convolved = convolved + self._correction
-        if self._shared_links is not None:
-            return self._shared_links @ convolved
-        links = convolved.take(self.decomposition.link_component, 1)
-        links *= self._gains
-        return self._summing @ links
+            convolved += self._correction
+        if len(self._own_components):
+            convolved.take(self._own_components, 0, self._own_links, "clip")
+            self._own_links *= self._own_gains
+        return self._to_integrals @ self._by_node
 
     def add(self, entered: Array) -> None:
         """End the step, whose inflow was `entered` (3, buffers, members)."""
@@ -213,7 +215,7 @@ class BatchHistory:
         for k in self._changing:
             leaving = self._recent(k)[1 - self._kept[k], :, self._everyone].T
             self._oldest[k] = self._oldest[k] * self._oldest_decay[k] + leaving
-        for buffer, head in enumerate(self._heads.tolist()):
+        for buffer, head in enumerate(self._heads):
             self._past[head + self._written] = entered[:, buffer]
         self._correction = None
         self._steps_taken += 1

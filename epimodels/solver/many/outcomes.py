@@ -12,6 +12,7 @@ from .recorder import Recorder
 from .runge_kutta import Interpolant, RungeKutta
 
 _INTERPOLANTS_AT_ONCE = 32  # enough to share each operation's overhead, and few enough to stay in the processor's cache
+_OVERSHOOT = 0.125  # of the range of a quadratic's three values; it rises no further than this above them
 
 
 def peaks(mesh: Array, curve: Array) -> Array:
@@ -41,8 +42,12 @@ class Outcomes:
     def _update(self) -> None:
         mesh, curves = self._recorder.mesh, self._recorder.curves
         for name, curve in curves.items():
-            latest = peaks(mesh, curve)
-            self._peaks[name] = np.where(latest[0] > self._peaks[name][0], latest, self._peaks[name])
+            so_far, values = self._peaks[name], curve.reshape(-1, len(self._batch))
+            least, most = values.min(axis=0), values.max(axis=0)
+            members = np.flatnonzero(most + _OVERSHOOT * (most - least) > so_far[0])
+            if len(members):
+                latest = peaks(mesh.take(members, axis=-1), curve.take(members, axis=-1))
+                so_far[:, members] = np.where(latest[0] > so_far[0, members], latest, so_far[:, members])
         for name in self._occupied:
             self._days_over += self._over_capacity(mesh, curves[name])
         self._recorder.count = 0

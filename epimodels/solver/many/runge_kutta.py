@@ -19,7 +19,7 @@ from .decomposition import Decomposition
 from .flows import BatchFlows
 from .groups import split_columns
 from .history import BatchHistory
-from .quadratics import MEAN, at_positions, from_substep, on_substep
+from .quadratics import MEAN, NODES, at_positions, from_substep, on_substep
 
 # For each stage: the node at which it is evaluated (0 the start, 1 the middle, 2 the end), and the next stage's.
 _STAGES = ((0, 1), (1, 1), (1, 2), (2, None))
@@ -66,12 +66,13 @@ class RungeKutta:
         both = np.zeros((len(_STAGES) + 1, len(rows), columns))
         self._slopes, self._state, self._slopes_and_state = both[:-1], both[-1], both.reshape(len(both), -1)
         self._state[: len(plain)] = [batch.totals[name] for name in plain]
+        self._elapsed = [np.array(step * node) for node in NODES]  # numpy would convert a float at each use
         self._to_nodes = np.column_stack([step * _RISES, np.ones(len(_RISES))])
 
         integrals = batch.integrals[0]
         entrants = [f"entered {name}" for name in classes]
-        self._flows = BatchFlows(members, [*plain, *entrants, *integrals, "t"], rows)
-        self._stage, self._integrals = np.split(self._flows.inputs[:-1], [self._aged.stop])
+        self._flows = BatchFlows(members, [*integrals, *plain, *entrants, "t"], rows)
+        self._integrals, self._stage = np.split(self._flows.inputs[:-1], [len(integrals)])
         self._day = self._flows.inputs[-1] if batch.model.timed else None
         # Views made once: at these sizes, slicing costs about as much as arithmetic.
         self._read_state = self._state[: self._aged.stop]
@@ -146,14 +147,15 @@ class RungeKutta:
         self.history.correct(self._runge_kutta(start, self.step, self.history.convolve())[1])
         self._state[:] = state
 
-    def _evaluate(self, day: Any, known: Array, slopes: Array) -> None:
+    def _evaluate(self, known: Array, slopes: Array, *, anyone_entered: bool = True) -> None:
         """Write the flows at `_stage` into `slopes`. `known` (integrals, members) is what earlier steps add."""
         integrals = self._integrals
-        if self._day is not None:
-            self._day[...] = day
-        self._stage.take(self._class_rows, 0, integrals, "clip")
-        integrals *= self.history.heights
-        integrals += known
+        if anyone_entered:
+            self._stage.take(self._class_rows, 0, integrals, "clip")
+            integrals *= self.history.heights
+            integrals += known
+        else:
+            integrals[...] = known
         self._flows(slopes)
         if self.history.direct is not None:  # a lag of 0 is the inflow that has just been found
             integrals += self.history.direct * slopes[self._class_rows]
@@ -163,17 +165,21 @@ class RungeKutta:
         """Move the state on. Gives the curves, and the inflows (3, buffers, members)."""
         state, slopes, stage, aged = self._state, self._slopes, self._stage, self._aged
         stage[...] = self._read_state
+        whole = isinstance(width, float)
+        elapsed = self._elapsed if whole else [width * node for node in NODES]
         for node, next_node, slope, read_slope in self._stages:
-            self._evaluate(start + width * (node / 2), known[node], slope)
+            if self._day is not None:
+                np.add(start, elapsed[node], self._day)
+            self._evaluate(known[node], slope, anyone_entered=node > 0 or not whole)
             if next_node:
-                np.multiply(read_slope, width * (next_node / 2), stage)
+                np.multiply(read_slope, elapsed[next_node], stage)
                 stage += self._read_state
 
         classes, (rows, members) = aged.stop - aged.start, state.shape
         values = np.empty((3, len(self.batch.curves), members))
-        rates = (_NODE_RATES @ self._rated_slopes).reshape(3, -1, members)
+        rates = np.vecmat(_NODE_RATES, self._rated_slopes).reshape(3, -1, members)
         values[:, rows:] = rates[:, classes:]
-        if not isinstance(width, float):
+        if not whole:
             slopes *= width / self.step
         values[0, :rows] = state
         np.vecmat(self._to_nodes, self._slopes_and_state, out=values.reshape(3, -1)[1:, : state.size])
@@ -238,5 +244,7 @@ class RungeKutta:
     def _flows_now(self, day: Array, position: Array, known: Array) -> Array:
         """The flows (rows, members) at the present state, which is at `position`, from 0 to 1, in the step."""
         self._stage[...] = self._read_state
-        self._evaluate(day, at_positions(known, position[None])[0], self._slopes[0])
+        if self._day is not None:
+            self._day[...] = day
+        self._evaluate(at_positions(known, position[None])[0], self._slopes[0])
         return self._slopes[0].copy()

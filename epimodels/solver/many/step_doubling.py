@@ -19,7 +19,7 @@ _DIFFERENCE_PER_ERROR = 4.0
 # At a kink both runs can make the same error, so their difference misses it. It shows as a gap between one step's
 # quadratic and the next. If the kink is in the middle of a step, the error is 1.5 times that gap.
 _ERROR_PER_GAP = 1.5
-_ON_HALVES = basis(np.array([0.25, 0.5, 0.75, 1])).T  # the middle and the end of each half
+_ON_HALVES = basis(np.array([0.25, 0.5, 0.75, 1])).T.copy()  # the middle and the end of each half
 _TOO_RARE = 1e6 * EXTINCT
 
 
@@ -50,9 +50,8 @@ class StepDoubling:
         infected = fine[0].values[-1].take(self._infected, 0).max(axis=0)
         np.minimum(self._trough, infected, out=self._trough, where=fine[0].width > 0)
         if isinstance(coarse[0].start, float) and all(isinstance(interpolant.start, float) for interpolant in fine):
-            halves = _ON_HALVES.dot(coarse[0].values.reshape(len(NODES), -1)).reshape(2, *self._difference.shape)
-            for half, interpolant in enumerate(fine):
-                expected = halves[half]
+            halves = np.vecmat(_ON_HALVES, coarse[0].values.reshape(len(NODES), -1))
+            for expected, interpolant in zip(halves.reshape(2, *self._difference.shape), fine, strict=True):
                 expected -= interpolant.values[1:]
                 self._note(interpolant, expected, True)
             return
