@@ -9,6 +9,7 @@ from .drawing import TOO_LONG, draw, work
 from .editing import edit, opened
 from .messages import Busy, DrawRequest, EditRequest, Refusal, Reply, Request, read_request
 from .panel import checking_runs
+from .server.balance import in_backlog, pass_on
 from .server.turns import Dropped, RequestTimeoutError, Terms, in_turn
 from .views import PANELS
 
@@ -26,6 +27,15 @@ def _terms_of(request: Request) -> Terms:
 
 
 def _reply_to(request: Request) -> Reply:
+    if not isinstance(request, EditRequest):
+        return _worked_out(request)
+    if request.movable and pass_on():
+        return Busy(busy=True, at_once=True)
+    with in_backlog():
+        return _worked_out(request)
+
+
+def _worked_out(request: Request) -> Reply:
     dragging = isinstance(request, EditRequest | DrawRequest) and request.dragging
     with in_turn(_terms_of(request)), checking_runs(not dragging):
         study, problems = opened(request.link)

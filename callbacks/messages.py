@@ -54,6 +54,7 @@ class EditRequest(NamedTuple):
     shown: Mapping[str, object]  # by slot, the key of what the browser holds
     dragging: bool  # another value follows at once, so runs go unchecked
     glance: bool  # the browser is a phone, and wants the small curve
+    movable: bool = False  # the browser would send it again at once, to reach a worker with less to do
 
 
 class DrawRequest(NamedTuple):
@@ -134,6 +135,7 @@ class Refusal(TypedDict):
 
 class Busy(TypedDict):
     busy: Literal[True]  # nothing was done, and the browser may ask again
+    at_once: NotRequired[bool]  # since another worker is less busy
 
 
 Reply = EditReply | DrawReply | PartsReply | FinishReply | Refusal | Busy
@@ -167,7 +169,8 @@ def read_request(sent: Mapping[str, Any]) -> Request:
     if "edits" in sent:
         edits = sequence("edits", sent["edits"], _MOST_ITEMS)
         actions = [_action(text("edit", name, _LONGEST_NAME), value) for name, value in edits]
-        return EditRequest(link, actions, dict(sent.get("shown", {})), dragging, sent.get("glance") is True)
+        glance, movable = sent.get("glance") is True, sent.get("movable") is True
+        return EditRequest(link, actions, dict(sent.get("shown", {})), dragging, glance, movable)
     if "panels" in sent:
         names = sequence("panels", sent["panels"], _MOST_ITEMS)
         return DrawRequest(link, [one_of("panel", name, PANELS) for name in names], dragging)

@@ -29,6 +29,7 @@ QUIET = (
     "--disable-background-networking",
     "--disable-component-update",
 )
+_MOST_MOVES = 2  # as in assets/page/lanes.js
 
 
 def free_port() -> int:
@@ -95,7 +96,9 @@ class Visitor:
         self.link, self.shown, self.plans = "", dict[str, str](), list[dict[str, Any]]()
         self.edit("open", link)
 
-    def ask(self, lane: str, **request: Any) -> Any:
+    def ask(self, lane: str, moves: int = 0, **request: Any) -> Any:
+        if lane == "edit":
+            request["movable"] = moves < _MOST_MOVES
         body = json.dumps(callback_body(lane, {"link": self.link, **request}))
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         self.connection.request("POST", "/_dash-update-component", body, headers)
@@ -104,8 +107,8 @@ class Visitor:
         reply = json.loads(gzip.decompress(data) if response.getheader("Content-Encoding") else data)
         reply = reply["response"][f"{lane}-reply"]["data"]
         if reply.get("busy"):
-            time.sleep(1)
-            return self.ask(lane, **request)
+            time.sleep(0 if reply.get("at_once") else 1)
+            return self.ask(lane, moves + reply.get("at_once", 0), **request)
         if reply.get("refused") or reply.get("errors"):
             raise RuntimeError(reply.get("refused") or reply["errors"])
         return reply

@@ -102,6 +102,7 @@ async function sendQueued() {
     shown: shownKeys(dragging),
     dragging,
     glance: phone.matches,
+    movable: edits.every(({ value }) => typeof value === "string"), // a file would be slow to send again
   });
   sent = [];
   if (reply && "link" in reply) link = reply.link;

@@ -10,6 +10,7 @@ const BUSY_PAUSE_MS = 1000;
 const TIMED_OUT = 504;
 const AWAY = [0, 429, 502, 503]; // no server took the request up, so sending it again adds no work
 const MOST_TRIES = 2; // of a request that a server did take up
+const MOST_MOVES = 2; // in search of a worker with less to do; each may lead back to the same one
 
 /** @type {Record<number, string>} */
 const REFUSALS = {
@@ -73,13 +74,16 @@ export class Lane {
     let busy = 0;
     let failures = 0;
     let tries = 0;
+    let moves = 0;
     while (true) {
-      const outcome = signal.aborted ? null : await this.#attempt(request, signal);
+      const sent = moves < MOST_MOVES ? request : { ...request, movable: false };
+      const outcome = signal.aborted ? null : await this.#attempt(sent, signal);
       if (outcome === null || signal.aborted) return null;
       if (typeof outcome !== "number") {
         if (!("busy" in outcome)) return outcome;
         failures = 0; // the server is there
-        if (++busy > 1) await pauseAfter(this.name, "The server is busy.", busy, true);
+        if (outcome.at_once) moves++;
+        else if (++busy > 1) await pauseAfter(this.name, "The server is busy.", busy, true);
         else await new Promise((resolve) => setTimeout(resolve, BUSY_PAUSE_MS));
       } else if (!AWAY.includes(outcome) && (outcome < 500 || ++tries === MOST_TRIES)) {
         return { refused: REFUSALS[outcome] ?? "The server could not answer that." };

@@ -19,6 +19,7 @@
  * @property {Record<string, string>} shown
  * @property {boolean} dragging
  * @property {boolean} glance
+ * @property {boolean} movable
  */
 /** @typedef {{ link: string, panels: string[], dragging: boolean }} DrawRequest */
 /** @typedef {{ link: string, job: string, wanted: number[], previous?: Part }} PartsRequest */
@@ -61,7 +62,7 @@
 /** @typedef {{ parts: Record<string, Part> }} PartsReply */
 /** @typedef {{ body: Children, link?: string, key?: string }} FinishReply */
 /** @typedef {{ refused: string }} Refusal */
-/** @typedef {{ busy: true }} Busy */
+/** @typedef {{ busy: true, at_once?: boolean }} Busy */
 /** @typedef {EditReply | DrawReply | PartsReply | FinishReply | Refusal | Busy} Reply */
 
 export {};

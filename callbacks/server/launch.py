@@ -13,7 +13,7 @@ from flask import Flask
 from epimodels.cache import CACHE
 
 from . import settings
-from .balance import close_if_busier
+from .balance import note_request
 from .sizing import container_limits, size_for
 
 _M_ARENA_MAX = -8  # from glibc's malloc.h
@@ -74,7 +74,7 @@ def gunicorn_settings() -> dict[str, Any]:
         "preload_app": True,
         "on_starting": _before_workers,
         "on_reload": _share_only_ports,
-        "pre_request": close_if_busier,
+        "pre_request": note_request,
         "graceful_timeout": 5,
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "control_socket_disable": True,  # it would need a writable home folder

@@ -13,7 +13,6 @@ from flask import has_request_context, request
 
 from epimodels.deadline import watched
 
-from .balance import note_served
 from .jobs import is_crowded, note_crowding, only_job
 
 TURN = 0.2  # seconds, after which a request returns what it has, or lets the others go first
@@ -144,20 +143,17 @@ class _Turns:
 @contextmanager
 def in_turn(terms: Terms) -> Iterator[None]:
     """Work may be paused, dropped or stopped at any checkpoint within this."""
-    arrived, cpu = time.monotonic(), time.thread_time()
+    arrived = time.monotonic()
     with only_job(terms.most_waiting) if terms.is_job else nullcontext(True) as admitted:
         if not admitted:
             raise Dropped
         turns = _Turns(terms)
         try:
             turns.take()
-            waited = 0.0 if terms.handicap else time.monotonic() - arrived
-            if waited > _LONG_WAIT:
+            if not terms.handicap and time.monotonic() - arrived > _LONG_WAIT:
                 note_crowding()
             _crowded.set(is_crowded())
             with watched(turns.check):
                 yield
-            if not terms.is_job:
-                note_served(waited, time.thread_time() - cpu)
         finally:
             _QUEUE.leave(turns)

@@ -100,6 +100,23 @@ def test_cancel_ends_the_retries_of_a_job_and_a_busy_server_does_not(visit):
     expect(page.locator("#ensemble .main-svg").first).to_be_visible(timeout=30_000)
 
 
+def test_an_edit_goes_in_search_of_a_less_busy_worker_twice_and_then_stays(go_to):
+    page, movable = go_to(SHORT), []
+
+    def handle(route):
+        sent = route.request.post_data_json["inputs"][0]["value"]
+        movable.extend([sent["movable"]] if "edits" in sent else [])
+        if not sent.get("movable"):
+            return route.continue_()
+        reply = {"busy": True, "at_once": True, "ticket": sent["ticket"]}
+        return route.fulfill(json={"multi": True, "response": {"edit-reply": {"data": reply}}})
+
+    page.route(CALLBACK, handle)
+    enter(page, "200")
+    settle(page)
+    assert movable == [True, True, False] and "t_end=200" in page.url
+
+
 def test_retries_end_when_the_server_stays_away_and_the_user_can_resume(visit):
     page = visit(SHORT, failures_expected=True, before=lambda page: page.clock.install())
     failed = failing(page, 502)
