@@ -59,10 +59,12 @@ def doses_given(p: Names, x: Names) -> Any:
     return p.groups.doses(least(p.doses, in_stock), willing)
 
 
-def crowding(p: Names, patients: Any) -> Any:
+def crowding(p: Names, x: Names) -> Any:
     """The factor on deaths, from the share of patients who have no bed."""
     excess_risk, beds = (p.overflow - 1) * (p.beds > 0), p.beds + NOBODY
-    return 1 + excess_risk * (1 - beds / greatest(patients, beds)) if np.count_nonzero(excess_risk) else 1.0
+    if not np.count_nonzero(excess_risk):
+        return 1.0
+    return 1 + excess_risk * (1 - beds / greatest(p.groups.everyone(x.H), beds))
 
 
 def flows(p: Names, x: Names) -> dict[str, Any]:
@@ -92,7 +94,7 @@ def flows(p: Names, x: Names) -> dict[str, Any]:
         "J": from_s + p.sigma_severe * from_v,
         "H": admitted - x.H / p.stay,
         "infections": infections,
-        "deaths": crowding(p, p.groups.everyone(x.H)) * p.groups.death * x.dying,
+        "deaths": crowding(p, x) * p.groups.death * x.dying,
         "vaccinations": vaccinations,
         "births": p.A,
         "exits": p.mu * x.N,

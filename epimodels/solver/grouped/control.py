@@ -28,7 +28,7 @@ class GroupedErrorControl(control.ErrorControl):
         count, tallies, tolerance = self._count, slice(self._compartments, self._count), self._local_tolerance
         flows, end_errors = self._flows(step, t, h)
         curves = np.concatenate((step.unknowns, step.inputs[:count], flows[count:]))
-        second_highest, highest, starts = np.moveaxis(curves @ self._to_tail_and_start.T, -1, 0)
+        second_highest, highest, starts = (curves @ self._to_tail_and_start.T).transpose(2, 0, 1)
         errors, plain = np.abs(second_highest) + np.abs(highest), self._plain
         errors[plain] = np.maximum(errors[plain], np.abs(starts[plain] - self._stepper.latest[plain]))
         errors[:count] += end_errors

@@ -22,6 +22,7 @@ class GroupedEquations:
         self._count = count = len(system.names)
         self._plain, self._differentiation = np.flatnonzero(~system.aged), basis.differentiation
         self._derivatives = [None if aged else basis.differentiation for aged in system.aged]
+        self._inflows = set(np.flatnonzero(system.aged).tolist())
         self._weights = {count + k: Weights.of(system.weights[name]) for k, name in enumerate(flows.sums)}
         self._integrals = [row for row, name in enumerate(system.inputs) if name in system.integrals]
         self._sources, sources = np.array(system.sources), [*system.sources, *self._weights]
@@ -85,15 +86,22 @@ class GroupedEquations:
                 right += self._effects(stage.adding, stage.outer, moved)
             if not np.count_nonzero(right):
                 continue
-            if order not in self._factored:
-                self._factored[order] = self._factors(stage)
-            for i, solved in self._factored[order].solve(dict(zip(stage.variables, right, strict=True))).items():
+            for i, solved in self._solved(order, dict(zip(stage.variables, right, strict=True))).items():
                 values[i] = solved
                 for m in self._readers[i]:
                     moved[m] = solved.dot(self._coupling[m]) if m in self._integrals else solved
         return values[: self._count]
 
+    def _solved(self, order: int, right: dict[int, Array]) -> dict[int, Array]:
+        stage = self._stages[order]
+        if not stage.inner and stage.variables[0] in self._inflows:
+            return right
+        if order not in self._factored:
+            self._factored[order] = self._factors(stage)
+        return self._factored[order].solve(right)
+
     def _effects(self, adding: Array, places: Array | slice, moved: Array) -> Array:
         """Some of the Jacobian's entries times a change in the inputs, added up by equation."""
-        products = self._jacobian[places] * moved[self._columns[places]]
+        products = moved.take(self._columns[places], axis=0)
+        products *= self._jacobian[places]
         return np.asarray(adding.dot(products.reshape(len(products), -1)).reshape(-1, *moved.shape[1:]))

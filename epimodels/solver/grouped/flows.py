@@ -83,6 +83,6 @@ class GroupedFlows(Flows):
             return np.asarray(stepped[column])
 
         flows = system.flows(stepped[:own], times, across)
-        changes = np.array([output.imag for output in (*(flows[name] for name in system.names), *terms)])
-        values = np.array([flows[name][0].real for name in self._outputs])
-        return values, changes[self.rows, colours[self.columns]] / steps[self.columns]
+        outputs = np.array([*(flows[name] for name in system.names), *terms])
+        values = np.array([flows[name][0] for name in self._outputs]).real
+        return values, outputs[self.rows, colours[self.columns]].imag / steps[self.columns]
