@@ -237,7 +237,10 @@ def test_the_work_limit_holds():
 
 def test_members_read_like_results():
     (kept,), (unkept,), truth = run_many([CAMPAIGN]), run_many([CAMPAIGN], keep=()), run_scenario(CAMPAIGN)
-    assert difference(pickle.loads(pickle.dumps(unkept)), kept) == 0
+    unkept, days = pickle.loads(pickle.dumps(unkept)), np.linspace(0, CAMPAIGN.t_end, 301)
+    for column in kept.columns:
+        source = truth if column in ("births", "other_exits") else kept
+        assert unkept.at(days, column) == pytest.approx(source.at(days, column), rel=1e-12, abs=0)
     assert kept.at(0, "I") == CAMPAIGN.initial["I"] and kept.at([[1, 2, 3]], "R_effective").shape == (1, 3)
     assert kept.hospital.peak_day == pytest.approx(truth.hospital.peak_day, abs=0.02)
     for column, start, lowest in [("I", 0, False), ("new_infections", 25.1, True), ("R_effective", 40, False)]:

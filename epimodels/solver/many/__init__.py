@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from epimodels import limits
+from epimodels.models.declaration import LEDGER
 from epimodels.notation import Array, checked_number
 from epimodels.scenario import Scenario
 from epimodels.scenario.groups import GROUPS
@@ -36,6 +37,7 @@ FIRST_STEP = 0.5  # days; enough for stages that last a day or more, as those of
 LONG_FIRST_STEP = 0.75  # days; at a whole day, the doubled step is too coarse to check the disease presets
 _BLOCK_BYTES = 40 * 2**20  # a few hundred members; larger blocks outgrow the cache, and are no faster
 _KEPT_BYTES = 32 * 2**20  # up to this size, every curve is kept unless the caller says which
+_IN_NO_OUTCOME = ("births", "exits")
 
 
 def run_many(
@@ -64,7 +66,7 @@ def solve_batched(
 ) -> list[Member | None]:
     """A result for each scenario, or None where a rule in `hand_over` applies. No result depends on the others.
 
-    `keep` names the columns that will be read; reading any other solves the block again. With a fixed `step` in days,
+    `keep` names the columns that will be read; reading any other takes another run. With a fixed `step` in days,
     no member is tried again with a shorter one, so that differences between members are smooth. A `first_step` above
     the usual one is an extra try before it. That pays for hundreds of members, among whom a retry counts for little.
     Without `retry_few`, a few members that fail are handed over, which is quicker but depends on how many they are.
@@ -82,7 +84,9 @@ def solve_batched(
         places = eligible[among_eligible]
         behind = curves_behind(batch.model, len(scenarios[places[0]].groups))
         curves = {name for column in keep for name in behind.get(column, ())}
-        batch = replace(batch, group_curves=tuple(sorted(name for name in curves if name.startswith(GROUPS))))
+        group_curves = tuple(sorted(name for name in curves if name.startswith(GROUPS)))
+        left_out = tuple(rate for rate in _IN_NO_OUTCOME if not any(name.endswith(LEDGER[rate]) for name in curves))
+        batch = replace(batch, group_curves=group_curves, left_out=left_out)
         for member, block, row in _solved(batch, curves, tolerance, work_limit, step, first_step, retry_few):
             solved[places[member]] = BatchResult(scenarios[places[member]], block, row, tolerance)
     return solved

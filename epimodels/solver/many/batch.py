@@ -40,6 +40,7 @@ class Batch:
     t_end: Array  # (members)
     groups: BatchGroups | None = None
     group_curves: tuple[str, ...] = ()  # recorded beside the totals, and named as `groups.0.S` is
+    left_out: tuple[str, ...] = ()  # LEDGER rates that are not integrated, since nobody will read their totals
 
     def __len__(self) -> int:
         return len(self.t_end)
@@ -70,7 +71,7 @@ class Batch:
         numbers, starts, t_end = (np.tile(x, initial.shape[1]) for x in (self.numbers, self.starts, self.t_end))
         for name, values in self.groups.parameters.items():
             numbers[:, list(self.model.by_name).index(name)] = as_columns(values)
-        return Batch(self.key, self.shapes, numbers, starts, as_columns(initial), t_end)
+        return Batch(self.key, self.shapes, numbers, starts, as_columns(initial), t_end, left_out=self.left_out)
 
     def summed(self, array: Array) -> Array:
         """(…, columns of `by_group`) added up over each member's groups."""
@@ -129,8 +130,8 @@ class Batch:
 
     @cached_property
     def ledger(self) -> list[str]:
-        """The ledger rates that the model has, those in RATE_COLUMNS first."""
-        return [name for name in RATE_COLUMNS | LEDGER if name in ledger_of(self.model)]
+        """The ledger rates that are integrated, those in RATE_COLUMNS first."""
+        return [name for name in RATE_COLUMNS | LEDGER if name in ledger_of(self.model) and name not in self.left_out]
 
     @cached_property
     def curves(self) -> list[str]:
