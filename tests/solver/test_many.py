@@ -237,6 +237,8 @@ def test_the_work_limit_holds():
 
 def test_members_read_like_results():
     (kept,), (unkept,), truth = run_many([CAMPAIGN]), run_many([CAMPAIGN], keep=()), run_scenario(CAMPAIGN)
+    (solved_again,) = run_many([CAMPAIGN], keep=("births", "other_exits"))
+    assert difference(pickle.loads(pickle.dumps(solved_again)), kept) == 0
     unkept, days = pickle.loads(pickle.dumps(unkept)), np.linspace(0, CAMPAIGN.t_end, 301)
     for column in kept.columns:
         source = truth if column in ("births", "other_exits") else kept
