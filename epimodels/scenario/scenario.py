@@ -103,7 +103,7 @@ class Scenario:
         model = self.declaration
         if not model.start_limits:
             return {}
-        return model.start_limits(Names(**dict(self._parameters)), model.named_initial(dict(self._initial)))
+        return model.start_limits(Names(**self._values), model.named_initial(dict(self._initial)))
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a scenario file that holds every value, but for defaults that no preset overrides."""
@@ -246,7 +246,7 @@ class Scenario:
                 timed.setdefault(index, {})[key] = number
         if model.restart:
             named = [name.removeprefix(INITIAL) for name in numbers if name.startswith(INITIAL)]
-            before, after = Names(**dict(self._parameters)), Names(**parameters)
+            before, after = Names(**self._values), Names(**parameters)
             initial |= model.restart(before, after, model.named_initial(initial), named)
         changes = tuple(
             change.with_numbers(f"changes[{index}]", self.by_name, timed[index]) if index in timed else change

@@ -22,7 +22,6 @@ class GroupedEquations:
         self._count = count = len(system.names)
         self._plain, self._differentiation = np.flatnonzero(~system.aged), basis.differentiation
         self._derivatives = [None if aged else basis.differentiation for aged in system.aged]
-        self._inflows = set(np.flatnonzero(system.aged).tolist())
         self._weights = {count + k: Weights.of(system.weights[name]) for k, name in enumerate(flows.sums)}
         self._integrals = [row for row, name in enumerate(system.inputs) if name in system.integrals]
         self._sources, sources = np.array(system.sources), [*system.sources, *self._weights]
@@ -94,7 +93,8 @@ class GroupedEquations:
 
     def _solved(self, order: int, right: dict[int, Array]) -> dict[int, Array]:
         stage = self._stages[order]
-        if not stage.inner and stage.variables[0] in self._inflows:
+        i = stage.variables[0]
+        if not stage.inner and i < self._count and self._derivatives[i] is None:  # an inflow that is explicit
             return right
         if order not in self._factored:
             self._factored[order] = self._factors(stage)
